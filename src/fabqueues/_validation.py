@@ -1,0 +1,79 @@
+"""Checks of parameters. Each returns the clean value or names what is wrong."""
+
+import math
+import reprlib
+from collections.abc import Callable, Collection
+from numbers import Real
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .errors import UnstableSystemError
+
+Floats = NDArray[np.float64]
+
+# Products and ratios of a few such numbers stay clear of overflow and underflow.
+SMALLEST, LARGEST = 1e-30, 1e30
+
+
+def refuse(name: str, wanted: str, value: object) -> ValueError:
+    shown = value.item() if isinstance(value, np.generic) else value
+    return ValueError(f"{name} must be {wanted}, got {reprlib.repr(shown)}")
+
+
+def _is_number(value: object) -> bool:
+    return isinstance(value, Real) and not isinstance(value, bool)
+
+
+def non_negative(name: str, value: Any) -> float:
+    if not (_is_number(value) and 0 <= value < math.inf):
+        raise refuse(name, "a finite number, 0 or more", value)
+    if value and not SMALLEST <= value <= LARGEST:
+        raise refuse(name, f"of a size between {SMALLEST:g} and {LARGEST:g}", value)
+    return float(value)
+
+
+def positive(name: str, value: Any) -> float:
+    if not (_is_number(value) and 0 < value < math.inf):
+        raise refuse(name, "a finite number above 0", value)
+    return non_negative(name, value)
+
+
+def whole(name: str, value: Any, low: int, high: int) -> int:
+    if not (_is_number(value) and low <= value <= high and value == int(value)):
+        raise refuse(name, f"a whole number from {low:,} to {high:,}", value)
+    return int(value)
+
+
+def one_of(name: str, value: Any, choices: Collection[str]) -> str:
+    if not (isinstance(value, str) and value in choices):
+        raise refuse(name, "one of " + ", ".join(map(repr, choices)), value)
+    return value
+
+
+def array(name: str, values: Any, check: Callable[[str, Any], float]) -> Floats:
+    """Copy numbers into a float array whose every entry passes a range check."""
+    try:
+        raw = np.asarray(values)
+    except ValueError:
+        raise refuse(name, "numbers in rows of equal length", values) from None
+    if raw.dtype.kind not in "iuf":
+        raise refuse(name, "a number or an array of numbers", values)
+    result = raw.astype(float)
+    if result.size:
+        for extreme in result.min(), result.max():
+            check(name, extreme)
+    return result
+
+
+def clean(model: object, **checks: Callable[[str, Any], object]) -> None:
+    """Replace fields of a frozen dataclass by their checked values."""
+    for name, check in checks.items():
+        object.__setattr__(model, name, check(name, getattr(model, name)))
+
+
+def require_stable(utilization: float, subject: str) -> None:
+    # Rounding can leave an exact 1, such as 49 * (1 / 49), just short of it.
+    if utilization > 1 - 1e-12:
+        raise UnstableSystemError(float(utilization), subject)

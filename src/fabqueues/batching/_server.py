@@ -1,0 +1,183 @@
+"""The batch server and its steady state. Equation numbers are the paper's."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from .. import _validation as valid
+from .._results import Result
+from .._validation import Floats
+from ..distributions import DurationLike, _positive_duration
+from ..pmf import Pmf, _convolve, _reflected_walk
+from ._arrivals import Arrivals
+from ._percentiles import wait_quantiles
+
+MOST_CAPACITY = 1000
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class BatchResult(Result):
+    """The steady state of a batch server.
+
+    Attributes
+    ----------
+    waiting_time, cycle_time
+        A lot's mean time until its run starts, and until it ends.
+    queue_length, lots_in_service
+        Lots waiting, and lots in the tool, averaged over time.
+    batch_size
+        Lots in a run, averaged over runs.
+    at_departures, at_arrivals
+        The distribution of the queue as a run ends, and as a lot arrives.
+    """
+
+    waiting_time: float
+    cycle_time: float
+    queue_length: float
+    lots_in_service: float
+    batch_size: float
+    at_departures: Pmf
+    at_arrivals: Pmf
+
+
+@dataclass(frozen=True)
+class BatchServer:
+    """One tool that serves lots in batches, in their order of arrival.
+
+    Every method takes ``dt``, the length of a time slot in the paper's
+    discrete-time model. The default, None, is the limit of continuous time.
+
+    Parameters
+    ----------
+    arrival_rate
+        Lots per time unit, in a Poisson stream.
+    service
+        The duration of a run, whatever its size.
+    capacity
+        The most lots in a run, up to 1,000.
+    min_batch
+        An idle tool starts as soon as this many lots wait.
+    max_idle
+        Once the tool has been idle this long, one lot is enough. None: no limit.
+    """
+
+    arrival_rate: float
+    service: DurationLike
+    capacity: int
+    min_batch: int = 1
+    max_idle: float | None = None
+
+    def __post_init__(self) -> None:
+        valid.clean(
+            self,
+            arrival_rate=valid.positive,
+            service=_positive_duration,
+            capacity=lambda name, value: valid.whole(name, value, 1, MOST_CAPACITY),
+            min_batch=lambda name, value: valid.whole(name, value, 1, self.capacity),
+        )
+        if self.max_idle is not None:
+            valid.clean(self, max_idle=valid.non_negative)
+
+    @property
+    def load(self) -> float:
+        """Arriving lots over the most that full batches could serve (Eq. 7)."""
+        return float(self.arrival_rate * self.service.mean / self.capacity)
+
+    @property
+    def _timer(self) -> float:
+        return np.inf if self.max_idle is None else self.max_idle
+
+    def analyze(self, dt: float | None = None) -> BatchResult:
+        """Solve for the steady state directly, without iterating."""
+        arrivals, left, during, found = self._solve(dt)
+        idle = self._idle_arrivals(found, arrivals)
+        # Arrivals in a run see Y, Y + 1, ..., X - 1: this is Eq. 19, times E[Φ].
+        longer = np.append(np.cumsum(during.probabilities[::-1])[-2::-1], 0)
+        seen = np.append(_convolve(left.probabilities, longer), np.zeros(idle.size))
+        seen[: idle.size] += idle
+        batch_size = float(seen.sum())
+        at_arrivals = Pmf(seen / batch_size)
+        waiting_time = at_arrivals.mean / self.arrival_rate
+        return BatchResult(
+            waiting_time=waiting_time,
+            cycle_time=waiting_time + self.service.mean,
+            queue_length=at_arrivals.mean,
+            lots_in_service=self.capacity * self.load,
+            batch_size=batch_size,
+            at_departures=found,
+            at_arrivals=at_arrivals,
+            exact=dt is None,
+            method="continuous time" if dt is None else f"time slots of {dt:g}",
+        )
+
+    def transient(self, runs: int, dt: float | None = None) -> list[Pmf]:
+        """The queue after 0, 1, ..., ``runs`` runs from an empty start (Eq. 13).
+
+        This is the paper's iteration. It also works for an overloaded tool. Each
+        step drops the far tail that holds less than 1e-20 of the probability.
+        """
+        runs = valid.whole("runs", runs, 0, 10**6)
+        during = Arrivals(self.arrival_rate, dt).during(self.service)
+        history, stored = [Pmf([1.0])], 0
+        for _ in range(runs):
+            mass = history[-1].shift(self.capacity).sweep(0).convolve(during)
+            keep = np.cumsum(mass.probabilities[::-1])[::-1] > 1e-20
+            history.append(Pmf(mass.probabilities[keep]))
+            stored += keep.sum()
+            if stored > 5 * 10**7:
+                wanted = f"below {len(history):,} here, to fit 50 million probabilities"
+                raise valid.refuse("runs", wanted, runs)
+        return history
+
+    def wait_quantile(self, probability: Any, dt: float | None = None) -> Any:
+        """The wait that a share ``probability`` of the lots does not exceed.
+
+        Takes one probability or several, up to 0.9999. With ``dt`` the answer is
+        exact for the slotted model. Without, it is interpolated on a grid of 512
+        points per mean run. The grid thins as the queue or the service tail grows
+        long, and a model that would leave fewer than 4 is refused.
+
+        >>> round(BatchServer(0.12, 30, capacity=4).wait_quantile(0.95))
+        118
+        """
+        levels = valid.array("probability", probability, valid.non_negative)
+        if np.any(levels > 0.9999):
+            raise valid.refuse("probability", "at most 0.9999", probability)
+        arrivals, left, _, found = self._solve(dt)
+        waits = wait_quantiles(self, arrivals, left, found, levels.ravel())
+        return waits.reshape(levels.shape) if levels.ndim else float(waits[0])
+
+    def best_min_batch(self, dt: float | None = None) -> int:
+        """The threshold with the shortest mean wait; of equals, the smallest.
+
+        >>> [BatchServer(rate, 30, 4).best_min_batch() for rate in (0.02, 0.12)]
+        [1, 4]
+        """
+        arrivals, left, during, found = self._solve(dt)
+        # The threshold changes only how far the idle period's arrivals are counted.
+        idle = replace(self, min_batch=self.capacity)._idle_arrivals(found, arrivals)
+        pairs = during.probabilities @ (during.values * (during.values - 1)) / 2
+        seen = np.cumsum(np.arange(idle.size) * idle) + left.mean * during.mean + pairs
+        queues = seen / (np.cumsum(idle) + during.mean)
+        return int(np.argmax(queues <= queues.min() * (1 + 1e-12))) + 1
+
+    def _solve(self, dt: float | None) -> tuple[Arrivals, Pmf, Pmf, Pmf]:
+        """The stream, and the steady-state Y, Γ and X of Eqs. 8 and 11."""
+        valid.require_stable(self.load, "the batch server")
+        arrivals = Arrivals(self.arrival_rate, dt)
+        if dt and self.max_idle:
+            slots = self.max_idle / dt
+            if abs(slots - round(slots)) > 1e-9 * slots:
+                raise valid.refuse("max_idle", f"a multiple of dt={dt}", self.max_idle)
+        during = arrivals.during(self.service)
+        left = _reflected_walk(during.shift(self.capacity))
+        return arrivals, left, during, left.convolve(during)
+
+    def _idle_arrivals(self, found: Pmf, arrivals: Arrivals) -> Floats:
+        """Lots per cycle that find the tool idle and 0, 1, ... others waiting."""
+        below = np.arange(self.min_batch)
+        in_time = arrivals.more_than(below, self._timer)
+        idle = np.convolve(found(below), in_time)[: below.size]
+        idle[0] = found(0)  # an empty tool waits for one lot, however long it takes
+        return idle

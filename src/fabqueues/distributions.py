@@ -1,0 +1,220 @@
+"""Random durations: process times, repairs, setups.
+
+Most formulas need two numbers from a duration: its mean and its squared
+coefficient of variation (``scv``), the variance over the squared mean.
+
+>>> Erlang(2, mean=66).scv
+0.5
+
+Wherever a model asks for a duration it also takes a plain number or a frozen
+``scipy.stats`` distribution.
+"""
+
+import math
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, field
+from numbers import Real
+from typing import Any, TypeAlias
+
+import numpy as np
+import scipy
+
+from . import _validation as valid
+from ._quadrature import Atoms, Edges, atoms_of
+from ._validation import Floats
+
+
+class Duration(ABC):
+    """A random length of time.
+
+    Attributes
+    ----------
+    mean
+        The expected length.
+    scv
+        The variance over the squared mean: 0 if constant, 1 if exponential.
+    """
+
+    mean: float
+    scv: float
+
+    @property
+    def second_moment(self) -> float:
+        """The expected square of the length."""
+        return self.mean**2 * (1 + self.scv)
+
+    @abstractmethod
+    def sample(self, rng: np.random.Generator, size: int) -> Floats:
+        """Draw independent values."""
+
+    @abstractmethod
+    def _atoms(self, edges: Edges) -> Atoms:
+        """Times and weights that average any function smooth between the edges."""
+
+    def _describe(self, mean: float, variance: float) -> None:
+        object.__setattr__(self, "mean", float(mean))
+        object.__setattr__(self, "scv", float(variance / mean**2) if mean else 0.0)
+
+
+#: A Duration, a number or a frozen scipy.stats distribution. SciPy has no public
+#: type for the last. Models store every one of them as a Duration.
+DurationLike: TypeAlias = Duration | Any
+
+
+@dataclass(frozen=True)
+class Deterministic(Duration):
+    """Always the same length."""
+
+    value: float
+
+    def __post_init__(self) -> None:
+        valid.clean(self, value=valid.non_negative)
+        self._describe(self.value, 0)
+
+    def sample(self, rng: np.random.Generator, size: int) -> Floats:
+        return np.full(size, self.value)
+
+    def _atoms(self, edges: Edges) -> Atoms:
+        return np.array([self.value]), np.ones(1)
+
+
+class _GammaFamily(Duration):
+    def sample(self, rng: np.random.Generator, size: int) -> Floats:
+        if not self.scv:
+            return np.full(size, self.mean)
+        if self.scv == 1:  # much faster than the general case
+            return self.mean * rng.standard_exponential(size)
+        return rng.gamma(1 / self.scv, self.mean * self.scv, size)
+
+    def _atoms(self, edges: Edges) -> Atoms:
+        if not self.scv:
+            return Deterministic(self.mean)._atoms(edges)
+        law = scipy.stats.gamma(1 / self.scv, scale=self.mean * self.scv)
+        return atoms_of(law, edges)
+
+
+@dataclass(frozen=True)
+class Exponential(_GammaFamily):
+    """A memoryless duration, given by its mean (not its rate)."""
+
+    mean: float
+    scv: float = field(default=1.0, init=False, repr=False)
+
+    def __post_init__(self) -> None:
+        valid.clean(self, mean=valid.positive)
+
+
+@dataclass(frozen=True)
+class Erlang(_GammaFamily):
+    """The sum of ``k`` exponential phases; ``mean`` is that of the whole sum."""
+
+    k: int
+    mean: float
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "k", valid.whole("k", self.k, 1, 10**9))
+        valid.clean(self, mean=valid.positive)
+        object.__setattr__(self, "scv", 1 / self.k)
+
+
+@dataclass(frozen=True)
+class Gamma(_GammaFamily):
+    """A gamma duration with any mean and variability; ``scv=0`` is a constant."""
+
+    mean: float
+    scv: float
+
+    def __post_init__(self) -> None:
+        valid.clean(self, mean=valid.positive, scv=valid.non_negative)
+
+
+@dataclass(frozen=True)
+class Uniform(Duration):
+    """Equally likely anywhere from ``low`` to ``high``."""
+
+    low: float
+    high: float
+
+    def __post_init__(self) -> None:
+        valid.clean(self, low=valid.non_negative, high=valid.non_negative)
+        if self.high < self.low:
+            raise valid.refuse("high", f"at least low ({self.low:g})", self.high)
+        self._describe((self.low + self.high) / 2, (self.high - self.low) ** 2 / 12)
+
+    def sample(self, rng: np.random.Generator, size: int) -> Floats:
+        return rng.uniform(self.low, self.high, size)
+
+    def _atoms(self, edges: Edges) -> Atoms:
+        if not self.scv:
+            return Deterministic(self.mean)._atoms(edges)
+        return atoms_of(scipy.stats.uniform(self.low, self.high - self.low), edges)
+
+
+@dataclass(frozen=True, repr=False)
+class Empirical(Duration):
+    """Measured durations, each as likely as the others.
+
+    >>> Empirical([2, 4, 6, 8]).scv
+    0.2
+    """
+
+    samples: Any
+
+    def __post_init__(self) -> None:
+        values = valid.array("samples", self.samples, valid.non_negative)
+        if values.ndim != 1 or not values.size:
+            raise valid.refuse("samples", "a flat, non-empty list", self.samples)
+        object.__setattr__(self, "samples", tuple(values.tolist()))
+        object.__setattr__(self, "_values", values)
+        self._describe(values.mean(), values.var())
+
+    _values: Floats = field(init=False, compare=False)
+
+    def __repr__(self) -> str:
+        return f"Empirical(<{len(self.samples)} samples, mean {self.mean:.6g}>)"
+
+    def sample(self, rng: np.random.Generator, size: int) -> Floats:
+        return rng.choice(self._values, size)
+
+    def _atoms(self, edges: Edges) -> Atoms:
+        times, counts = np.unique(self._values, return_counts=True)
+        return times, counts / counts.sum()
+
+
+@dataclass(frozen=True, repr=False)
+class _FromScipy(Duration):
+    law: Any
+
+    def __post_init__(self) -> None:
+        self._describe(self.law.mean(), self.law.var())
+
+    def __repr__(self) -> str:
+        return f"<scipy.stats.{self.law.dist.name}, mean {self.mean:.6g}>"
+
+    def sample(self, rng: np.random.Generator, size: int) -> Floats:
+        return np.asarray(self.law.rvs(size=size, random_state=rng), dtype=float)
+
+    def _atoms(self, edges: Edges) -> Atoms:
+        return atoms_of(self.law, edges)
+
+
+def _duration(name: str, value: DurationLike) -> Duration:
+    """Turn whatever a user may give as a duration into a Duration."""
+    if isinstance(value, Duration):
+        return value
+    if isinstance(value, Real):
+        return Deterministic(valid.non_negative(name, value))
+    if not (hasattr(value, "dist") and hasattr(value, "rvs")):
+        wanted = "a number, a duration such as Exponential(2) or a frozen scipy.stats"
+        raise valid.refuse(name, wanted + " distribution", value)
+    valid.non_negative(f"the lowest value of {name}", value.support()[0])
+    valid.non_negative(f"the mean of {name}", value.mean())
+    valid.non_negative(f"the variance of {name}", value.var())
+    return _FromScipy(value)
+
+
+def _positive_duration(name: str, value: DurationLike) -> Duration:
+    duration = _duration(name, value)
+    if not 0 < duration.mean < math.inf:
+        raise valid.refuse(name, "a duration with a mean above 0", value)
+    return duration

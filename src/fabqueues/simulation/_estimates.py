@@ -1,0 +1,94 @@
+"""Confidence intervals from independent replications."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import scipy
+from numpy.typing import ArrayLike
+
+from .. import _validation as valid
+from .._results import Tabular, summary
+
+
+@dataclass(frozen=True, repr=False)
+class Estimate:
+    """A mean over independent replications, with its 95% confidence interval.
+
+    ``mean`` and ``half_width`` are numbers, or arrays for a measure such as one
+    value per station.
+
+    >>> Estimate.from_samples([9, 10, 11])
+    10.0 ± 2.5
+    """
+
+    mean: Any
+    half_width: Any
+    replications: int
+
+    @classmethod
+    def from_samples(cls, samples: ArrayLike) -> "Estimate":
+        """Student's interval from one value (or one row) per replication."""
+        values = np.asarray(samples)
+        if values.dtype.kind not in "iuf" or not np.isfinite(values).all():
+            raise valid.refuse("samples", "finite numbers", samples)
+        if values.ndim == 0 or len(values) < 2:
+            raise valid.refuse("samples", "two or more replications", samples)
+        count = len(values)
+        mean, error = values.mean(axis=0), values.std(axis=0, ddof=1) / count**0.5
+        half_width = scipy.special.stdtrit(count - 1, 0.975) * error
+        if values.ndim == 1:
+            return cls(float(mean), float(half_width), count)
+        return cls(mean, half_width, count)
+
+    @property
+    def standard_error(self) -> Any:
+        """The estimated standard deviation of ``mean``."""
+        return self.half_width / scipy.special.stdtrit(self.replications - 1, 0.975)
+
+    def __getitem__(self, index: Any) -> "Estimate":
+        return Estimate(self.mean[index], self.half_width[index], self.replications)
+
+    def __repr__(self) -> str:
+        if np.ndim(self.mean):
+            return f"{summary(self.mean)} (± {np.max(self.half_width):.2g} at most)"
+        if self.half_width <= 1e-9 * abs(self.mean):
+            return f"{self.mean:.6g} ± 0"
+        decimals = max(0, 1 - int(np.floor(np.log10(self.half_width))))
+        return f"{self.mean:.{decimals}f} ± {self.half_width:.{decimals}f}"
+
+
+@dataclass(frozen=True, repr=False)
+class SimulationResult(Tabular):
+    """One :class:`Estimate` per measure, as attributes named as in ``analyze``.
+
+    Attributes
+    ----------
+    estimates
+        The same, by name.
+    replications, horizon, warmup
+        What was run.
+    """
+
+    estimates: dict[str, Estimate]
+    replications: int
+    horizon: float
+    warmup: float
+
+    @property
+    def exact(self) -> bool:
+        """False: a simulation has sampling error."""
+        return False
+
+    def __getattr__(self, name: str) -> Estimate:
+        estimates: dict[str, Estimate] = vars(self).get("estimates", {})
+        if name not in estimates:
+            raise AttributeError(f"{name!r} is none of {', '.join(estimates)}")
+        return estimates[name]
+
+    def __dir__(self) -> list[str]:
+        return [*super().__dir__(), *self.estimates]
+
+    def _table(self) -> tuple[str, dict[str, str]]:
+        heading = f"Simulated: {self.replications} replications, 95% intervals"
+        return heading, {name: repr(value) for name, value in self.estimates.items()}

@@ -1,0 +1,189 @@
+"""Replications, run lengths, threads and progress, the same for every model."""
+
+import importlib
+import os
+import threading
+import warnings
+from collections.abc import Mapping
+from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from .. import _validation as valid
+from ..batching import BatchServer
+from ..errors import ShortRunWarning
+from ._estimates import Estimate, SimulationResult
+from ._system import System
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+# Imported on first use, because they bring in Numba.
+KERNELS: dict[type, str] = {
+    BatchServer: "_batch_server",
+}
+MOST_EVENTS = 10**11
+MOST_LOGGED_EVENTS = 5 * 10**6
+
+
+def simulate(
+    model: object,
+    seed: int = 0,
+    replications: int = 20,
+    horizon: float | None = None,
+    warmup: float | None = None,
+    *,
+    threads: int | None = None,
+    progress: bool = True,
+) -> SimulationResult:
+    """Estimate a model's steady-state measures, with 95% confidence intervals.
+
+    Parameters
+    ----------
+    model
+        Any of the library's models.
+    seed
+        Fixes the whole result, whatever the number of threads.
+    replications
+        Independent runs, each from an empty system.
+    horizon
+        The time measured in each run, in the model's unit. The default grows with
+        the load, from 100,000 events to 20 million.
+    warmup
+        The time simulated and discarded before that. The default grows likewise.
+    threads
+        Replications to run at once; by default one per core.
+    progress
+        Show a progress bar once a run has taken three seconds.
+
+    Warns
+    -----
+    ShortRunWarning
+        If the run is short compared with the time the system takes to settle.
+    """
+    system = _system(model)
+    seeds = _seed(seed).spawn(valid.whole("replications", replications, 2, 10**5))
+    if threads is None:
+        threads = os.cpu_count() or 1
+    threads = valid.whole("threads", threads, 1, 1024)
+    horizon, warmup = _run_lengths(system, horizon, warmup)
+    _require_few_events(system, (warmup + horizon) * len(seeds), MOST_EVENTS)
+    runs = _replicate(system, seeds, warmup, horizon, threads, progress)
+    estimates = {}
+    for name in runs[0]:
+        samples = np.array([run[name] for run in runs])
+        if not np.isfinite(samples).all():
+            wanted = f"long enough for every replication to observe {name}"
+            raise valid.refuse("horizon", wanted, horizon)
+        estimates[name] = Estimate.from_samples(samples)
+    _warn_if_short(system, horizon, warmup)
+    return SimulationResult(estimates, len(seeds), horizon, warmup)
+
+
+def sample_path(model: object, horizon: float, seed: int = 0) -> "pd.DataFrame":
+    """Everything that starts before ``horizon`` in one run from an empty system.
+
+    Each row is one activity of one lot, with its start and end.
+
+    >>> from fabqueues import BatchServer
+    >>> path = sample_path(BatchServer(0.1, service=30, capacity=4), horizon=100)
+    >>> list(path.columns)
+    ['activity', 'lot', 'start', 'end']
+    """
+    import pandas as pd
+
+    system, horizon = _system(model), valid.positive("horizon", horizon)
+    if not system.activities:
+        raise ValueError(f"a {type(model).__name__} has no sample path to show")
+    _require_few_events(system, horizon, MOST_LOGGED_EVENTS)
+    logs = [log.copy() for _, _, log in system.play(_seed(seed), 0.0, horizon, True)]
+    path = pd.DataFrame(np.concatenate(logs), columns=["activity", *system.columns])
+    path = path.astype({name: int for name in path if name not in ("start", "end")})
+    path["activity"] = np.array(system.activities)[path["activity"]]
+    path = path[path["start"] < horizon]
+    return path.sort_values("start", kind="stable", ignore_index=True)
+
+
+def _system(model: object) -> System:
+    for kind, module in KERNELS.items():
+        if isinstance(model, kind):
+            return importlib.import_module(f".{module}", __package__).system(model)
+    raise valid.refuse("model", " or ".join(k.__name__ for k in KERNELS), model)
+
+
+def _seed(seed: int) -> np.random.SeedSequence:
+    return np.random.SeedSequence(valid.whole("seed", seed, 0, 2**128))
+
+
+def _run_lengths(
+    system: System, horizon: float | None, warmup: float | None
+) -> tuple[float, float]:
+    if horizon is None:
+        events = np.clip(1000 * system.memory * system.event_rate, 1e5, 2e7)
+        horizon = events / system.event_rate
+    horizon = valid.positive("horizon", horizon)
+    if warmup is None:
+        warmup = min(10 * system.memory, horizon)
+    return horizon, valid.non_negative("warmup", warmup)
+
+
+def _require_few_events(system: System, time: float, limit: int) -> None:
+    if (events := time * system.event_rate) > limit:
+        raise ValueError(
+            f"the run would take about {events:.2g} events, and the limit is "
+            f"{limit:.0e}: shorten the horizon"
+        )
+
+
+def _warn_if_short(system: System, horizon: float, warmup: float) -> None:
+    memory = system.memory
+    if horizon < 20 * memory or (warmup < 3 * memory and horizon < 1000 * memory):
+        warnings.warn(
+            f"the run is too short for this load (horizon={horizon:.3g}, "
+            f"warmup={warmup:.3g}) and its intervals may mislead: use a horizon of "
+            f"at least {100 * memory:.3g} and a warmup of at least {5 * memory:.3g}",
+            ShortRunWarning,
+            stacklevel=3,
+        )
+
+
+def _replicate(
+    system: System,
+    seeds: list[np.random.SeedSequence],
+    warmup: float,
+    horizon: float,
+    threads: int,
+    progress: bool,
+) -> list[Mapping[str, Any]]:
+    from tqdm import tqdm
+
+    end = warmup + horizon
+    done = np.zeros(len(seeds))
+    stop = threading.Event()
+
+    def run(index: int) -> Mapping[str, Any]:
+        for clock, totals, _ in system.play(seeds[index], warmup, end, False):  # noqa: B007
+            done[index] = min(clock / end, 1)
+            if stop.is_set():
+                break
+        with np.errstate(invalid="ignore", divide="ignore"):
+            return system.measure(totals, horizon)
+
+    # Leaving `disable` out lets the environment variable TQDM_DISABLE decide.
+    quiet: dict[str, Any] = {} if progress else {"disable": True}
+    layout = "simulating {percentage:3.0f}%|{bar}| {elapsed}<{remaining}"
+    pool = ThreadPoolExecutor(threads)
+    try:
+        with tqdm(total=1, delay=3, leave=False, bar_format=layout, **quiet) as bar:
+            futures = [pool.submit(run, index) for index in range(len(seeds))]
+            while True:
+                finished, pending = wait(futures, 0.2, FIRST_EXCEPTION)
+                for future in finished:
+                    future.result()
+                if not pending:
+                    return [future.result() for future in futures]
+                bar.update(done.mean() - bar.n)
+    finally:
+        stop.set()
+        pool.shutdown(cancel_futures=True)

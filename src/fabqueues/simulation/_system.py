@@ -1,0 +1,64 @@
+"""The contract between the runner and a model's kernel.
+
+A kernel is a compiled generator, called as::
+
+    kernel(draws, used, totals, log, begin, end, *parameters)
+
+``draws[s]`` holds ``BLOCK`` fresh values of the duration ``s``, and ``used[s]``
+counts those taken. The kernel plays events, adds what happens between ``begin`` and
+``end`` to ``totals``, and writes rows to ``log`` unless that has none. Before it
+could run out of draws or rows, it yields its clock and the number of rows written.
+Python then replaces the used draws, which is why any distribution can be simulated,
+memory stays flat and Ctrl-C is heard. Its last yield is at ``end`` or later.
+"""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from .._validation import Floats
+from ..distributions import Duration
+
+BLOCK = 2**14
+
+
+@dataclass(frozen=True)
+class System:
+    kernel: Callable[..., Iterator[tuple[float, int]]]
+    parameters: tuple[Any, ...]
+    durations: Sequence[Duration]
+    totals: int
+    #: From the totals and the horizon to the measures of one replication.
+    measure: Callable[[Floats, float], Mapping[str, Any]]
+    #: Events per time unit, and roughly how long the system remembers its state.
+    #: These two choose run lengths and warnings; no estimate uses them.
+    event_rate: float
+    memory: float
+    #: The log's first column indexes the activities; the rest are named here.
+    activities: Sequence[str] = ()
+    columns: Sequence[str] = ("lot", "start", "end")
+    log_rows: int = 4 * BLOCK
+
+    def play(
+        self, seed: np.random.SeedSequence, begin: float, end: float, logging: bool
+    ) -> Iterator[tuple[float, Floats, Floats]]:
+        """Run one replication, giving the clock, totals and new log at each pause."""
+        streams = [np.random.default_rng(s) for s in seed.spawn(len(self.durations))]
+        draws = np.empty((len(streams), BLOCK))
+        used = np.full(len(streams), BLOCK)
+        totals = np.zeros(self.totals)
+        log = np.empty((self.log_rows if logging else 0, 1 + len(self.columns)))
+
+        def refill() -> None:
+            for s in np.flatnonzero(used).tolist():
+                draws[s, : used[s]] = self.durations[s].sample(streams[s], used[s])
+            used[:] = 0
+
+        refill()
+        for clock, rows in self.kernel(
+            draws, used, totals, log, begin, end, *self.parameters
+        ):
+            yield clock, totals, log[:rows]
+            refill()
