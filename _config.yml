@@ -1,0 +1,42 @@
+title: Queues in the Wafer Fab
+author: The Queues in the Wafer Fab contributors
+copyright: "2026"
+only_build_toc_files: true
+exclude_patterns:
+  [.venv, .hypothesis, ".*_cache", "**/.ipynb_checkpoints", build, src, tests, README.md]
+
+execute:
+  execute_notebooks: force
+  timeout: 600
+  stderr_output: remove
+
+parse:
+  myst_enable_extensions: [colon_fence, deflist, dollarmath]
+
+bibtex_bibfiles: [book/reference/references.bib]
+
+sphinx:
+  extra_extensions:
+    - sphinx_exercise
+    - sphinx-mathjax-offline
+    - sphinx.ext.autodoc
+    - sphinx.ext.napoleon
+  recursive_update: true
+  config:
+    nb_render_markdown_format: myst
+    nb_execution_raise_on_error: true
+    nb_code_prompt_show: Show the code
+    nb_code_prompt_hide: Hide the code
+    myst_heading_anchors: 3
+    bibtex_reference_style: author_year
+    autodoc_typehints: none
+    autodoc_member_order: bysource
+    napoleon_use_ivar: true
+    html_static_path: [book/_static]
+    html_css_files: [book.css]
+    html_theme_options:
+      navbar_persistent: []
+      show_toc_level: 2
+    mathjax3_config:
+      tex:
+        packages: {"[-]": [noundefined]}

@@ -1,0 +1,14 @@
+format: jb-book
+root: book/index
+parts:
+  - caption: The papers
+    chapters:
+      - file: book/papers/batching
+  - caption: Guides
+    chapters:
+      - file: book/guides/running
+      - file: book/guides/contributing
+  - caption: Reference
+    chapters:
+      - file: book/reference/api
+      - file: book/reference/bibliography

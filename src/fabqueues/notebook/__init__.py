@@ -1,0 +1,21 @@
+"""What the chapters share: checks, tables, formulas and the look of figures.
+
+Needs the ``notebooks`` extra.
+"""
+
+from ._checks import CheckFailed, Checks
+from ._display import board, table
+from ._ledger import PaperChecks
+from ._style import COLORS, dots, figure, timeline
+
+__all__ = [
+    "COLORS",
+    "CheckFailed",
+    "Checks",
+    "PaperChecks",
+    "board",
+    "dots",
+    "figure",
+    "table",
+    "timeline",
+]

@@ -1,0 +1,147 @@
+"""Checks that one witness agrees with another. Each shows a line, or raises."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+import scipy
+import sympy as sp
+
+from .._validation import Floats
+from ..simulation import Estimate
+from ._display import show
+
+#: The chance that one call of `simulated` rejects a right answer.
+FALSE_ALARM = 0.001
+
+
+class CheckFailed(AssertionError):
+    """Two witnesses disagree."""
+
+
+class Checks:
+    """The checks of any notebook. ``claim`` says in words what is being checked."""
+
+    def holds(self, condition: Any, claim: str) -> None:
+        """A condition is true, or all of an array of them are."""
+        truth = np.asarray(condition)
+        require(truth.size and truth.astype(bool).all(), claim, f"got {condition}")
+        show(f"✓ {claim}")
+
+    def equal(self, ours: Any, expected: Any, claim: str) -> None:
+        """SymPy proves two expressions, or two lists of them, identical."""
+        require_identical(ours, expected, claim)
+        show(f"✓ **Proved:** {claim}")
+
+    def close(self, ours: Any, expected: Any, claim: str, rtol: float = 1e-9) -> None:
+        """Numbers agree to a relative tolerance."""
+        require_close(ours, expected, claim, rtol)
+        show(f"✓ {claim}")
+
+    def library(
+        self,
+        derived: Any,
+        function: Callable[..., Any],
+        ranges: Mapping[Any, tuple[float, float]],
+        claim: str,
+    ) -> None:
+        """A derived expression (or list) equals the library at 25 random points.
+
+        ``ranges`` gives each symbol's interval, in the order of the function's
+        arguments. Integer symbols get integers.
+        """
+        formula = sp.lambdify(list(ranges), derived, "mpmath")
+        rng = np.random.default_rng(0)
+        for _ in range(25):
+            point = [
+                int(rng.integers(int(low), int(high) + 1))
+                if symbol.is_integer
+                else rng.uniform(low, high)
+                for symbol, (low, high) in ranges.items()
+            ]
+            value = np.array(formula(*point), dtype=complex)
+            require_close(function(*point), value, f"{claim} at {point}", 1e-9)
+        show(f"✓ **Library = derivation** to 9 digits at 25 random points: {claim}")
+
+    def simulated(
+        self, exact: Any, estimates: Any, claim: str, precision: float = 0.05
+    ) -> None:
+        """Exact values lie within the sampling error of their estimates.
+
+        The intervals are widened for the number of comparisons (Bonferroni). One
+        whose 95% half-width exceeds ``precision`` times the value is too blunt to
+        confirm anything, and fails.
+        """
+        mean, error, half_width, freedom = unpack(estimates)
+        values = np.ravel(exact).astype(float)
+        require(values.shape == mean.shape, claim, "the counts of values differ")
+        blunt = half_width > precision * abs(values)
+        require(not blunt.any(), claim, f"too few samples: ±{half_width[blunt]}")
+        limit = scipy.stats.t.isf(FALSE_ALARM / 2 / mean.size, freedom) * error
+        agree = abs(values - mean) <= limit + 1e-9 * abs(values)
+        require(agree.all(), claim, f"{values[~agree]} simulated as {mean[~agree]}")
+        show(f"✓ **Simulation agrees** ({count(mean.size, 'value')}): {claim}")
+
+    def quoted(self, *pairs: tuple[str, Any]) -> None:
+        """Numbers quoted in the text, such as ``("12.5%", 0.1249)``, are right."""
+        for text, value in pairs:
+            digits = text.replace("−", "-").replace(",", "").removesuffix("%")
+            scale = 100 if text.endswith("%") else 1
+            agree = rounds_to(scale * float(value), np.array(digits))
+            require(agree, f"the text says {text}", f"computed {value}")
+        texts = [text for text, _ in pairs]
+        show(f"✓ As quoted in the text: {'; '.join(texts)}.", quoted=texts)
+
+
+def count(number: int, noun: str) -> str:
+    return f"{number} {noun}{'' if number == 1 else 's'}"
+
+
+def require(condition: Any, claim: str, detail: str) -> None:
+    if not condition:
+        raise CheckFailed(f"{claim}: {detail}")
+
+
+def require_close(ours: Any, expected: Any, claim: str, rtol: float) -> None:
+    ours, expected = np.asarray(ours, complex), np.asarray(expected, complex)
+    same_shape = expected.shape in (ours.shape, ())
+    agree = ours.size and same_shape and np.allclose(ours, expected, rtol, atol=0)
+    shown = map(np.real_if_close, (ours, expected))
+    require(agree, claim, "{} is not {}".format(*shown))
+
+
+def differences(ours: Any, expected: Any) -> list[Any]:
+    """The differences that SymPy cannot reduce to zero."""
+    left, right = (sp.flatten([side]) for side in (ours, expected))
+    require(left and len(left) == len(right), "cannot compare", "the counts differ")
+    gaps = (sp.sympify(a) - b for a, b in zip(left, right, strict=True))
+    return [gap for gap in gaps if sp.cancel(gap) != 0 and sp.simplify(gap) != 0]
+
+
+def require_identical(ours: Any, expected: Any, claim: str) -> None:
+    gaps = differences(ours, expected)
+    require(not gaps, claim, f"the two sides differ by {gaps}")
+
+
+def last_place(printed: Any) -> Any:
+    """The value of one unit in the last printed digit."""
+    return 10.0 ** -np.char.str_len(np.char.partition(printed, ".")[..., 2])
+
+
+def rounds_to(value: Any, printed: Any) -> Any:
+    return abs(value - printed.astype(float)) <= last_place(printed) * (0.5 + 1e-9)
+
+
+def unpack(estimates: Any) -> tuple[Floats, Floats, Floats, Floats]:
+    """Flat means, standard errors, half-widths and degrees of freedom."""
+    if isinstance(estimates, Estimate):
+        e = estimates
+        fields = np.broadcast_arrays(
+            e.mean, e.standard_error, e.half_width, e.replications - 1
+        )
+        mean, error, half_width, freedom = map(np.ravel, fields)
+    else:
+        require(len(estimates), "cannot compare", "there are no estimates")
+        parts = zip(*map(unpack, estimates), strict=True)
+        mean, error, half_width, freedom = map(np.concatenate, parts)
+    return mean, error, half_width, freedom

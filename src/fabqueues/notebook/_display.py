@@ -1,0 +1,61 @@
+"""Formulas and tables that show alike in Jupyter, on the site and in print."""
+
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from numbers import Real
+from typing import Any
+
+from IPython.display import display
+from sympy.printing.latex import LatexPrinter
+
+
+def show(markdown: str, **record: object) -> None:
+    """Show Markdown, keeping a record in the output's metadata for tools to read."""
+    data = {"text/markdown": markdown, "text/plain": markdown}
+    display(data, metadata={"fabqueues": record} if record else {}, raw=True)
+
+
+class _Blackboard(LatexPrinter):  # type: ignore[misc]
+    """Writes 1 - ρ where SymPy would write -ρ + 1, and trusts names given in TeX."""
+
+    def _as_ordered_terms(self, expr: Any, order: Any = None) -> list[Any]:
+        terms = super()._as_ordered_terms(expr, order)
+        return sorted(terms, key=lambda t: (t.could_extract_minus_sign(), t != 1))
+
+    def _print_Symbol(self, expr: Any, style: str = "plain") -> Any:
+        in_tex = "[" in expr.name or "\\" in expr.name
+        return expr.name if in_tex else super()._print_Symbol(expr, style)
+
+
+def board(*lines: tuple[str, Any]) -> None:
+    """Show equations, each given as its left side in TeX and a SymPy expression."""
+    tex = _Blackboard().doprint
+    rows = r" \\[1ex] ".join(f"{left} &= {tex(right)}" for left, right in lines)
+    show(f"$$\n\\begin{{aligned}} {rows} \\end{{aligned}}\n$$")
+
+
+def table(
+    columns: Mapping[str, Iterable[Any]], formats: str | Sequence[str] = ".2f"
+) -> None:
+    """Show columns under their headings.
+
+    Headings are Markdown and may hold mathematics. Text in cells stays plain text.
+    Numbers take ``formats``: one format for all columns, or one each.
+    """
+    if isinstance(formats, str):
+        formats = [formats] * len(columns)
+    cells = [list(column) for column in columns.values()]
+    rule = [":--" if all(isinstance(v, str) for v in c) else "--:" for c in cells]
+    body = [
+        [_cell(value, spec) for value, spec in zip(row, formats, strict=True)]
+        for row in zip(*cells, strict=True)
+    ]
+    show("\n".join(f"| {' | '.join(row)} |" for row in [columns, rule, *body]))
+
+
+def _cell(value: object, spec: str) -> str:
+    if isinstance(value, Real):
+        text = format(value, spec)
+        # A rounding error's sign would differ between machines.
+        return re.sub(r"^[-+](?=[0.]+%?$)", "", text).replace("-", "−", 1)
+    return re.sub(r"([\\`*_{}\[\]<>|$&~!:@])", r"\\\1", " ".join(str(value).split()))

@@ -1,0 +1,191 @@
+"""Checks against a paper. Each leaves a record in its cell's output.
+
+The scorecard is gathered from those records, so an entry exists only if its check ran.
+"""
+
+from typing import Any
+
+import numpy as np
+import scipy
+import sympy as sp
+
+from ..papers import Paper
+from ._checks import (
+    Checks,
+    count,
+    differences,
+    last_place,
+    require,
+    require_identical,
+    rounds_to,
+    unpack,
+)
+from ._display import show
+
+#: The chance that one call of `consistent` rejects two runs of the same system.
+SIGNIFICANCE = 0.01
+MARKS = dict.fromkeys(["corrected", "misprint", "differs"], "≠") | dict.fromkeys(
+    ["definition", "redrawn", "inputs unpublished"], "○"
+)
+
+
+class PaperChecks(Checks):
+    """Give each equation of a paper a status, and each published number a verdict.
+
+    ``equations`` are labels separated by spaces. ``group`` names some of the
+    paper's numbers and ``ours`` has the same shape; ``where``, a NumPy index,
+    limits a verdict to a part of the group. ``note`` says why, in a sentence.
+    """
+
+    def __init__(self, paper: Paper) -> None:
+        self.paper = paper
+
+    def definition(self, equations: str, note: str) -> None:
+        """The equations define terms, so there is nothing to prove."""
+        self._equations(equations, "definition", note)
+
+    def derived(self, equations: str, ours: Any, printed: Any, note: str) -> None:
+        """What was derived is identical to the printed form."""
+        require_identical(ours, printed, f"Eq. {equations}")
+        self._equations(equations, "derived", note)
+
+    def corrected(
+        self, equations: str, ours: Any, printed: Any, right: Any, note: str
+    ) -> None:
+        """What was derived differs from the printed form and equals the right one."""
+        require_identical(ours, right, f"Eq. {equations}, corrected")
+        gaps = differences(ours, printed)
+        require(any(map(_not_zero, gaps)), f"Eq. {equations}", "is right as printed")
+        self._equations(equations, "corrected", note)
+
+    def heuristic(
+        self,
+        equations: str,
+        limits: Any,
+        exact: Any,
+        error: tuple[str, float],
+        note: str,
+    ) -> None:
+        """An approximation has exact limiting cases, and a measured error.
+
+        ``error`` is the figure as the text quotes it, and as measured.
+        """
+        require_identical(limits, exact, f"the limits of Eq. {equations}")
+        quoted, measured = error
+        agree = rounds_to(100 * measured, np.array(quoted.removesuffix("%")))
+        require(agree, f"Eq. {equations} errs by {quoted}", f"measured {measured}")
+        self._equations(equations, "heuristic", f"{note} Measured error: {quoted}.")
+
+    def redrawn(self, name: str, note: str) -> None:
+        """A diagram was redrawn from the text. It holds no data to check."""
+        self._exhibit(name, "redrawn", note)
+
+    def exhibit(self, name: str, status: str, evidence: Any, note: str) -> None:
+        """A figure, theorem or table of formulas is accounted for.
+
+        ``evidence`` is a condition on the data behind it, since pictures themselves
+        are not compared.
+        """
+        truth = np.asarray(evidence, bool)
+        require(truth.size and truth.all(), name, f"this is not so: {note}")
+        self._exhibit(name, status, note)
+
+    def reproduced(
+        self, group: str, ours: Any, note: str = "", where: Any = ...
+    ) -> None:
+        """Our values round to the printed ones."""
+        values, printed = self._select(group, ours, where)
+        agree = rounds_to(values, printed)
+        require(agree.all(), group, f"{values[~agree]} printed as {printed[~agree]}")
+        self._numbers(group, where, "reproduced", note)
+
+    def consistent(
+        self,
+        group: str,
+        estimates: Any,
+        their_error: Any,
+        note: str = "",
+        where: Any = ...,
+    ) -> None:
+        """Simulated values agree, given both runs' standard errors and their number."""
+        agree = np.ravel(self.agreement(group, estimates, their_error)[where])
+        printed = np.ravel(self.paper.printed(group)[where])
+        require(agree.all(), group, f"{printed[~agree]} lie outside sampling error")
+        self._numbers(group, where, "consistent", note)
+
+    def agreement(self, group: str, estimates: Any, their_error: Any) -> Any:
+        """Which numbers of a group would pass :meth:`consistent`."""
+        printed = self.paper.printed(group)
+        mean, error, _, freedom = (x.reshape(printed.shape) for x in unpack(estimates))
+        limit = scipy.stats.t.isf(SIGNIFICANCE / 2 / printed.size, freedom)
+        allowed = limit * np.hypot(error, their_error) + last_place(printed) / 2
+        return abs(mean - printed.astype(float)) <= allowed
+
+    def misprint(
+        self, group: str, ours: Any, right: str, note: str, where: Any = ...
+    ) -> None:
+        """Our values round to ``right`` and not to the print; ``note`` is evidence."""
+        self._unlike("misprint", group, ours, right, note, where)
+
+    def differs(
+        self, group: str, ours: Any, right: str, note: str, where: Any = ...
+    ) -> None:
+        """As :meth:`misprint`, for another cause; ``note`` says what was tried."""
+        self._unlike("differs", group, ours, right, note, where)
+
+    def unpublished(self, group: str, note: str) -> None:
+        """The numbers cannot be recomputed, because their inputs are not given."""
+        self._numbers(group, ..., "inputs unpublished", note)
+
+    def _unlike(
+        self, verdict: str, group: str, ours: Any, right: str, note: str, where: Any
+    ) -> None:
+        values, printed = self._select(group, ours, where)
+        pinned = np.array(right.split())
+        as_pinned = pinned.shape == values.shape and rounds_to(values, pinned).all()
+        require(as_pinned, group, f"{values} is not {right}")
+        require(not rounds_to(values, printed).any(), group, "is right as printed")
+        both = f"Printed {', '.join(printed)}; ours {', '.join(pinned)}."
+        self._numbers(group, where, verdict, f"{both} {note}")
+
+    def _select(self, group: str, ours: Any, where: Any) -> tuple[Any, Any]:
+        printed, values = self.paper.printed(group), np.array(ours, float, ndmin=1)
+        require(values.shape == printed.shape, group, f"has shape {printed.shape}")
+        return np.ravel(values[where]), np.ravel(printed[where])
+
+    def _exhibit(self, name: str, status: str, note: str) -> None:
+        require(name in self.paper.exhibits, name, "the paper has no such item")
+        self._record(name, "exhibit", [name], status, note)
+
+    def _equations(self, equations: str, status: str, note: str) -> None:
+        labels = equations.split()
+        known = labels and set(labels) <= set(self.paper.equations)
+        require(known, f"Eq. {equations}", "the paper has no such equation")
+        title = f"Eq{'s' * (len(labels) > 1)}. {', '.join(labels)}"
+        if equations.startswith("§"):
+            title = equations
+        self._record(title, "equation", labels, status, note)
+
+    def _numbers(self, group: str, where: Any, verdict: str, note: str) -> None:
+        printed = self.paper.printed(group)
+        cells = np.ravel(np.arange(printed.size).reshape(printed.shape)[where])
+        require(cells.size, group, "no number is selected")
+        title = f"{group} ({count(cells.size, 'number')})"
+        self._record(title, "number", [group], verdict, note, cells=cells.tolist())
+
+    def _record(
+        self, title: str, kind: str, items: Any, status: str, note: str, **more: Any
+    ) -> None:
+        record = {"kind": kind, "items": items, "status": status, "note": note, **more}
+        mark = MARKS.get(status, "✓")
+        show(f"{mark} **{title}: {status}.** {note}".strip(), **record)
+
+
+def _not_zero(gap: Any) -> bool:
+    """Find a point where a difference shows: failing to simplify it proves nothing."""
+    symbols = sorted(gap.free_symbols, key=str)
+    point = {
+        symbol: i + 2 if symbol.is_integer else sp.Rational(1, i + 3)
+        for i, symbol in enumerate(symbols)
+    }
+    return bool(abs(complex(gap.subs(point).evalf(30))) > 1e-20)

@@ -1,0 +1,69 @@
+"""The look of the book's figures."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.rcsetup import cycler
+
+from ..simulation import Estimate
+
+#: Okabe and Ito's palette, which readers with colour blindness can tell apart:
+#: blue, vermilion, green, purple, orange, sky blue, and a grey.
+COLORS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#777777")
+
+_STYLE: Any = {
+    "figure.dpi": 130,
+    "figure.facecolor": "white",
+    "figure.constrained_layout.use": True,
+    "font.size": 9.5,
+    "axes.prop_cycle": cycler(color=COLORS),
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.titlesize": 10,
+    "axes.titlelocation": "left",
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "grid.color": "#ebebeb",
+    "legend.frameon": False,
+    "legend.fontsize": 9,
+    "lines.linewidth": 1.8,
+}
+
+_ACTIVITY_COLORS = {
+    "waiting": "#d5d5d5",
+    "processing": COLORS[0],
+}
+
+
+def figure(columns: int = 1, rows: int = 1, height: float = 3.3, **options: Any) -> Any:
+    """Start a page-wide figure in the book's style, and return its axes."""
+    plt.rcParams.update(_STYLE)
+    return plt.subplots(rows, columns, figsize=(7, height), **options)[1]
+
+
+def dots(axes: Axes, x: Any, estimates: Sequence[Estimate], **options: Any) -> None:
+    """Plot simulated values with their 95% intervals."""
+    means, widths = np.array([(e.mean, e.half_width) for e in estimates]).T
+    style: Any = {"fmt": "o", "ms": 4, "mfc": "white", "elinewidth": 1, "zorder": 3}
+    axes.errorbar(x, means, widths, **(style | options))
+
+
+def timeline(axes: Axes, path: pd.DataFrame) -> None:
+    """Draw a sample path with one row per lot. Row 0 is the tool with no lot."""
+    for activity, rows in path.groupby("activity", sort=False):
+        axes.barh(
+            rows["lot"] + 1,
+            rows["end"] - rows["start"],
+            left=rows["start"],
+            height=0.75,
+            color=_ACTIVITY_COLORS[str(activity)],
+            label=activity,
+        )
+    axes.yaxis.set_inverted(True)
+    axes.yaxis.get_major_locator().set_params(integer=True)  # type: ignore[call-arg]
+    axes.grid(axis="y", visible=False)
+    axes.set_ylabel("lot")

@@ -1,0 +1,98 @@
+"""Every kind of check passes on the truth and fails on a small error."""
+
+import pytest
+import sympy as sp
+
+from fabqueues import Estimate
+from fabqueues.notebook import CheckFailed, PaperChecks, _display, table
+from fabqueues.papers import Paper
+
+r = sp.Symbol("r", positive=True)
+WAIT, SAME = r / (1 - r), 1 / (1 - r) - 1
+check = PaperChecks(
+    Paper("", "", ("1", "2"), ("Figure 1",), {"Table 1, waits": "4.00 9.00"})
+)
+GROUP = "Table 1, waits"
+
+
+def runs(*means):
+    return [Estimate(mean, 0.01, 20) for mean in means]
+
+
+# Each takes a factor: 1 is the truth.
+CHECKS = {
+    "holds": lambda f: check.holds([True, f == 1], ""),
+    "equal": lambda f: check.equal([WAIT, r], [f * SAME, r], ""),
+    "close": lambda f: check.close([4, 9 * f], [4, 9], ""),
+    "library, formula": lambda f: check.library(
+        f * WAIT, lambda u: u / (1 - u), {r: (0, 1)}, ""
+    ),
+    "library, code": lambda f: check.library(
+        WAIT, lambda u: f * u / (1 - u), {r: (0, 1)}, ""
+    ),
+    "simulated": lambda f: check.simulated([4, 9 * f], runs(4.004, 9), ""),
+    "quoted": lambda f: check.quoted(("1,200", 1200), ("−80.0%", -0.8 * f)),
+    "derived": lambda f: check.derived("1", WAIT, f * SAME, ""),
+    "corrected": lambda f: check.corrected("1", WAIT, r, f * SAME, ""),
+    "heuristic, limit": lambda f: check.heuristic(
+        "1", WAIT, f * SAME, ("9.0%", 0.09), ""
+    ),
+    "heuristic, error": lambda f: check.heuristic(
+        "1", WAIT, SAME, ("9.0%", 0.09 * f), ""
+    ),
+    "exhibit": lambda f: check.exhibit("Figure 1", "regenerated", f == 1, ""),
+    "reproduced": lambda f: check.reproduced(GROUP, [4.004, 9 * f]),
+    "consistent": lambda f: check.consistent(GROUP, runs(4.02, 9 * float(f)), 0.01),
+    "misprint": lambda f: check.misprint(GROUP, [4, 6 * f], "6.00", "", where=1),
+    "differs": lambda f: check.differs(GROUP, [5, 6 * f], "5.00 6.00", ""),
+}
+
+
+@pytest.mark.parametrize("name", CHECKS)
+def test_a_one_percent_error_fails(name):
+    CHECKS[name](1)
+    with pytest.raises(CheckFailed):
+        CHECKS[name](sp.Rational(101, 100))
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        lambda: check.holds([], ""),
+        lambda: check.equal([], [], ""),
+        lambda: check.equal([r, r], [r], ""),
+        lambda: check.close(float("nan"), float("nan"), ""),
+        lambda: check.simulated(4, Estimate(4, 1, 20), ""),
+        lambda: check.simulated([4, 4], runs(4), ""),
+        lambda: check.corrected("1", WAIT, SAME, SAME, ""),
+        lambda: check.misprint(GROUP, [4, 9], "9.00", "", where=1),
+        lambda: check.reproduced(GROUP, [4]),
+        lambda: check.definition("3", ""),
+        lambda: check.redrawn("Figure 2", ""),
+    ],
+)
+def test_an_empty_blunt_or_false_accusation_fails(call):
+    with pytest.raises(CheckFailed):
+        call()
+
+
+@pytest.fixture
+def shown(monkeypatch):
+    outputs = []
+    monkeypatch.setattr(
+        _display, "display", lambda data, metadata, raw: outputs.append(data | metadata)
+    )
+    return outputs
+
+
+def test_verdicts_are_recorded(shown):
+    check.reproduced(GROUP, [0, 9], "why", where=[1])
+    check.definition("1 2", "")
+    numbers, equations = (output["fabqueues"] for output in shown)
+    assert (numbers["status"], numbers["cells"]) == ("reproduced", [1])
+    assert (equations["status"], equations["items"]) == ("definition", ["1", "2"])
+
+
+def test_text_in_tables_stays_text(shown):
+    table({"name": ["<b>a|b</b> $x$"], "value": [-1e-17]})
+    assert r"| \<b\>a\|b\</b\> \$x\$ | 0.00 |" in shown[0]["text/markdown"]
