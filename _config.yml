@@ -31,7 +31,8 @@ sphinx:
     bibtex_reference_style: author_year
     autodoc_typehints: none
     autodoc_member_order: bysource
-    napoleon_use_ivar: true
+    napoleon_use_param: false
+    napoleon_custom_sections: [[Attributes, params_style]]
     html_static_path: [book/_static]
     html_css_files: [book.css]
     html_theme_options:

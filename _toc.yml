@@ -2,6 +2,7 @@ format: jb-book
 root: book/index
 parts:
   - caption: The papers
+    numbered: 1
     chapters:
       - file: book/papers/batching
   - caption: Guides

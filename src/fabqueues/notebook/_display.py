@@ -58,4 +58,5 @@ def _cell(value: object, spec: str) -> str:
         text = format(value, spec)
         # A rounding error's sign would differ between machines.
         return re.sub(r"^[-+](?=[0.]+%?$)", "", text).replace("-", "−", 1)
-    return re.sub(r"([\\`*_{}\[\]<>|$&~!:@])", r"\\\1", " ".join(str(value).split()))
+    text = " ".join(str(value).split()).replace(" ± ", "\u00a0±\u00a0")
+    return re.sub(r"([\\`*_{}\[\]<>|$&~!:@])", r"\\\1", text)

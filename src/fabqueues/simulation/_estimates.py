@@ -77,7 +77,7 @@ class SimulationResult(Tabular):
 
     @property
     def exact(self) -> bool:
-        """False: a simulation has sampling error."""
+        """Always False, since a simulation has sampling error."""
         return False
 
     def __getattr__(self, name: str) -> Estimate:
