@@ -14,19 +14,25 @@ from .distributions import (
     Uniform,
 )
 from .errors import ShortRunWarning, UnstableSystemError
+from .interruptions import Breakdown, Changeover, Machine, ScheduledStop, Warmup
 from .simulation import Estimate, sample_path, simulate
 
 __all__ = [
     "BatchServer",
+    "Breakdown",
+    "Changeover",
     "Deterministic",
     "Empirical",
     "Erlang",
     "Estimate",
     "Exponential",
     "Gamma",
+    "Machine",
+    "ScheduledStop",
     "ShortRunWarning",
     "Uniform",
     "UnstableSystemError",
+    "Warmup",
     "sample_path",
     "simulate",
 ]

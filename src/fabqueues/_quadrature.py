@@ -9,7 +9,8 @@ from ._validation import Floats
 
 Atoms = tuple[Floats, Floats]
 #: Given the longest time that matters, the times at which to start a new panel.
-Edges = Callable[[float], Floats]
+#: None asks only for averages of bounded functions, which no far tail can disturb.
+Edges = Callable[[float], Floats] | None
 
 _HALVINGS = 64  # each tail is followed down to a probability of 2**-64
 _MOST_ATOMS = 10**7
@@ -24,7 +25,7 @@ def atoms_of(law: Any, edges: Edges) -> Atoms:
         else:
             times, weights = _gauss_legendre(law, edges, fineness)
         found = weights @ times, weights @ times**2
-        if np.allclose(found, moments, rtol=1e-11, atol=0):
+        if edges is None or np.allclose(found, moments, rtol=1e-11, atol=0):
             order = np.argsort(times)
             return times[order], weights[order] / weights.sum()
     raise ValueError(
@@ -49,7 +50,7 @@ def _gauss_legendre(law: Any, edges: Edges, fineness: int) -> Atoms:
     tails = np.geomspace(0.5**_HALVINGS, 0.5, _HALVINGS * fineness)
     # Some distributions cannot invert their farthest tail.
     reach = law.isf(tails)
-    cuts = edges(float(reach[np.isfinite(reach)].max()))
+    cuts = edges(float(reach[np.isfinite(reach)].max())) if edges else reach[-1:]
     times, weights = [], []
     for tail, inverse in (law.cdf, law.ppf), (law.sf, law.isf):
         bounds = np.union1d(tails, np.clip(tail(cuts), tails[0], 0.5))

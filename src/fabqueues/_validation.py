@@ -40,6 +40,19 @@ def positive(name: str, value: Any) -> float:
     return non_negative(name, value)
 
 
+def at_least_one(name: str, value: Any) -> float:
+    if not (_is_number(value) and 1 <= value <= LARGEST):
+        raise refuse(name, "a finite number, 1 or more", value)
+    return float(value)
+
+
+def scv(name: str, value: Any) -> float:
+    # Far above this, nearly every draw from a gamma distribution underflows to 0.
+    if non_negative(name, value) > 1e4:
+        raise refuse(name, "at most 10,000", value)
+    return float(value)
+
+
 def whole(name: str, value: Any, low: int, high: int) -> int:
     if not (_is_number(value) and low <= value <= high and value == int(value)):
         raise refuse(name, f"a whole number from {low:,} to {high:,}", value)

@@ -13,6 +13,7 @@ Wherever a model asks for a duration it also takes a plain number or a frozen
 import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, field
+from functools import cached_property
 from numbers import Real
 from typing import Any, TypeAlias
 
@@ -50,6 +51,10 @@ class Duration(ABC):
     @abstractmethod
     def _atoms(self, edges: Edges) -> Atoms:
         """Times and weights that average any function smooth between the edges."""
+
+    @cached_property
+    def _rough_atoms(self) -> Atoms:
+        return self._atoms(None)
 
     def _describe(self, mean: float, variance: float) -> None:
         object.__setattr__(self, "mean", float(mean))
@@ -125,7 +130,7 @@ class Gamma(_GammaFamily):
     scv: float
 
     def __post_init__(self) -> None:
-        valid.clean(self, mean=valid.positive, scv=valid.non_negative)
+        valid.clean(self, mean=valid.positive, scv=valid.scv)
 
 
 @dataclass(frozen=True)

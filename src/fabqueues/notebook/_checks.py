@@ -73,7 +73,7 @@ class Checks:
         confirm anything, and fails.
         """
         mean, error, half_width, freedom = unpack(estimates)
-        values = np.ravel(exact).astype(float)
+        values = flat(exact)
         require(values.shape == mean.shape, claim, "the counts of values differ")
         blunt = half_width > precision * abs(values)
         require(not blunt.any(), claim, f"too few samples: ±{half_width[blunt]}")
@@ -130,6 +130,13 @@ def last_place(printed: Any) -> Any:
 
 def rounds_to(value: Any, printed: Any) -> Any:
     return abs(value - printed.astype(float)) <= last_place(printed) * (0.5 + 1e-9)
+
+
+def flat(values: Any) -> Floats:
+    """Numbers from lists of any depth, with rows of any length."""
+    if isinstance(values, list | tuple):
+        return np.concatenate([np.empty(0), *map(flat, values)])
+    return np.ravel(values).astype(float)
 
 
 def unpack(estimates: Any) -> tuple[Floats, Floats, Floats, Floats]:

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.rcsetup import cycler
+from matplotlib.ticker import MaxNLocator
 
 from ..simulation import Estimate
 
@@ -36,6 +37,10 @@ _STYLE: Any = {
 _ACTIVITY_COLORS = {
     "waiting": "#d5d5d5",
     "processing": COLORS[0],
+    "repair": COLORS[1],
+    "changeover": COLORS[2],
+    "stop": COLORS[3],
+    "warm-up": COLORS[4],
 }
 
 
@@ -53,17 +58,21 @@ def dots(axes: Axes, x: Any, estimates: Sequence[Estimate], **options: Any) -> N
 
 
 def timeline(axes: Axes, path: pd.DataFrame) -> None:
-    """Draw a sample path with one row per lot. Row 0 is the tool with no lot."""
-    for activity, rows in path.groupby("activity", sort=False):
+    """Draw a sample path with one row per lot. What no lot takes part in is on top."""
+    for activity, color in _ACTIVITY_COLORS.items():
+        rows = path[path["activity"] == activity]
+        if rows.empty:
+            continue
         axes.barh(
             rows["lot"] + 1,
             rows["end"] - rows["start"],
             left=rows["start"],
             height=0.75,
-            color=_ACTIVITY_COLORS[str(activity)],
+            color=color,
             label=activity,
         )
     axes.yaxis.set_inverted(True)
-    axes.yaxis.get_major_locator().set_params(integer=True)  # type: ignore[call-arg]
+    axes.yaxis.set_major_locator(MaxNLocator(integer=True))
+    axes.yaxis.set_major_formatter(lambda row, _: f"{row:.0f}" if row else "none")
     axes.grid(axis="y", visible=False)
     axes.set_ylabel("lot")

@@ -50,6 +50,8 @@ class Estimate:
         return Estimate(self.mean[index], self.half_width[index], self.replications)
 
     def __repr__(self) -> str:
+        if np.shape(self.mean) == (1,):
+            return repr(self[0])
         if np.ndim(self.mean):
             return f"{summary(self.mean)} (± {np.max(self.half_width):.2g} at most)"
         if self.half_width <= 1e-9 * abs(self.mean):

@@ -13,6 +13,7 @@ import numpy as np
 from .. import _validation as valid
 from ..batching import BatchServer
 from ..errors import ShortRunWarning
+from ..interruptions import Machine
 from ._estimates import Estimate, SimulationResult
 from ._system import System
 
@@ -22,6 +23,7 @@ if TYPE_CHECKING:
 # Imported on first use, because they bring in Numba.
 KERNELS: dict[type, str] = {
     BatchServer: "_batch_server",
+    Machine: "_machine",
 }
 MOST_EVENTS = 10**11
 MOST_LOGGED_EVENTS = 5 * 10**6
@@ -84,7 +86,8 @@ def simulate(
 def sample_path(model: object, horizon: float, seed: int = 0) -> "pd.DataFrame":
     """Everything that starts before ``horizon`` in one run from an empty system.
 
-    Each row is one activity of one lot, with its start and end.
+    Each row is one activity of one lot, with its start and end. Lots count from 0;
+    a stop, or a repair with no lot on the machine, has lot -1.
 
     >>> from fabqueues import BatchServer
     >>> path = sample_path(BatchServer(0.1, service=30, capacity=4), horizon=100)

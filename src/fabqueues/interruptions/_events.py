@@ -1,0 +1,99 @@
+"""The kinds of interruption."""
+
+from dataclasses import KW_ONLY, dataclass
+
+from .. import _validation as valid
+from ..distributions import DurationLike, _duration
+
+
+@dataclass(frozen=True)
+class Breakdown:
+    """Failures that stop the work at once; after the repair it resumes.
+
+    Parameters
+    ----------
+    mean_uptime
+        The mean time from a repair to the next failure, on the chosen clock.
+    repair
+        The duration of a repair. Nothing fails during one.
+    clock
+        ``"run"``: the machine ages only while it processes a lot. ``"time"``: it
+        ages whatever it does, idling included.
+    uptime_scv
+        The variability of the uptime. The analysis is exact for 1, exponential.
+    """
+
+    mean_uptime: float
+    repair: DurationLike
+    clock: str
+    _: KW_ONLY
+    uptime_scv: float = 1.0
+
+    def __post_init__(self) -> None:
+        valid.clean(
+            self, mean_uptime=valid.positive, repair=_duration, uptime_scv=valid.scv
+        )
+        valid.one_of("clock", self.clock, ("run", "time"))
+
+
+@dataclass(frozen=True)
+class Changeover:
+    """A setup that each lot needs with probability ``1 / jobs_between``."""
+
+    jobs_between: float
+    duration: DurationLike
+
+    def __post_init__(self) -> None:
+        valid.clean(self, jobs_between=valid.at_least_one, duration=_duration)
+
+
+@dataclass(frozen=True)
+class Warmup:
+    """A setup before the first lot after the machine has run out of lots."""
+
+    duration: DurationLike
+
+    def __post_init__(self) -> None:
+        valid.clean(self, duration=_duration)
+
+
+@dataclass(frozen=True)
+class ScheduledStop:
+    """Stops that fall due by the calendar, and never cut into a lot or a stop.
+
+    Parameters
+    ----------
+    mean_interval
+        The mean time from one falling due to the next.
+    duration
+        How long a stop takes.
+    priority
+        ``"high"``: it goes before the waiting lots. ``"low"``: it waits until no
+        lot does.
+    interval_scv
+        The variability of the interval: 0 for a fixed one. The analysis is exact
+        for 1, a Poisson stream.
+    """
+
+    mean_interval: float
+    duration: DurationLike
+    priority: str
+    _: KW_ONLY
+    interval_scv: float = 1.0
+
+    def __post_init__(self) -> None:
+        valid.clean(
+            self,
+            mean_interval=valid.positive,
+            duration=_duration,
+            interval_scv=valid.scv,
+        )
+        valid.one_of("priority", self.priority, ("high", "low"))
+
+    @property
+    def _patience(self) -> float:
+        """How long a due stop lets lots go first."""
+        return 0.0 if self.priority == "high" else float("inf")
+
+
+Interruption = Breakdown | Changeover | Warmup | ScheduledStop

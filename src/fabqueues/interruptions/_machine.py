@@ -1,0 +1,113 @@
+"""The machine and its results."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from .. import _validation as valid
+from .._results import Result
+from .._validation import Floats
+from ..distributions import DurationLike, _positive_duration
+from ._events import Interruption
+from ._mean_values import MeanValues
+
+MOST_INTERRUPTIONS = 100
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class MachineResult(Result):
+    """The steady state of a machine.
+
+    Attributes
+    ----------
+    waiting_time, cycle_time
+        A lot's mean time until it claims the machine (after any warm-up), and until
+        it leaves.
+    utilization
+        The share of time claimed by lots and by scheduled stops. Warm-ups and
+        repairs of an idle machine cost no capacity and do not count.
+    service_time, service_scv
+        The mean and variability of the generalized service time: from claiming the
+        machine to leaving, changeovers and repairs included.
+    effective_process_time, effective_process_scv
+        The same from the moment that a lot is first in line. With scheduled stops
+        these are None, and only a simulation measures them.
+    stop_waiting_time
+        The mean delay of each ScheduledStop, in the order given; None if none is.
+    """
+
+    waiting_time: float
+    cycle_time: float
+    utilization: float
+    service_time: float
+    service_scv: float
+    effective_process_time: float | None
+    effective_process_scv: float | None
+    stop_waiting_time: Floats | None
+
+
+@dataclass(frozen=True)
+class Machine:
+    """One machine that serves lots in their order of arrival.
+
+    Parameters
+    ----------
+    arrival_rate
+        Lots per time unit.
+    service
+        The process time of a lot when nothing interferes.
+    interruptions
+        Up to 100 of :class:`Breakdown`, :class:`Changeover`, :class:`Warmup` and
+        :class:`ScheduledStop`, in any mix.
+    arrival_scv
+        The variability of the time between arrivals. The analysis is exact for 1,
+        a Poisson stream. A simulation draws these times, like uptimes and intervals
+        between stops, from a gamma distribution.
+    """
+
+    arrival_rate: float
+    service: DurationLike
+    interruptions: Sequence[Interruption] = ()
+    arrival_scv: float = 1.0
+
+    def __post_init__(self) -> None:
+        valid.clean(
+            self,
+            arrival_rate=valid.positive,
+            service=_positive_duration,
+            interruptions=_interruptions,
+            arrival_scv=valid.scv,
+        )
+
+    @property
+    def utilization(self) -> float:
+        """The share of capacity in use. It is 1 or more for an overloaded machine."""
+        return MeanValues(self).utilization
+
+    def analyze(self) -> MachineResult:
+        """Solve the mean-value equations."""
+        values = MeanValues(self)
+        valid.require_stable(values.utilization, "the machine")
+        wait = values.waiting_time()
+        ept = None if values.stops else values.effective_process_time()
+        return MachineResult(
+            waiting_time=wait,
+            cycle_time=wait + values.lot.mean,
+            utilization=values.utilization,
+            service_time=values.lot.mean,
+            service_scv=values.lot.scv,
+            effective_process_time=ept.mean if ept else None,
+            effective_process_scv=ept.scv if ept else None,
+            stop_waiting_time=values.stop_waiting_times() if values.stops else None,
+            exact=values.exact,
+            method="Poisson streams" if values.exact else "two moments of each stream",
+        )
+
+
+def _interruptions(name: str, value: Any) -> tuple[Interruption, ...]:
+    events = tuple(value) if isinstance(value, Iterable) else (value,)
+    if not all(isinstance(event, Interruption) for event in events):
+        wanted = "a list of Breakdown, Changeover, Warmup or ScheduledStop"
+        raise valid.refuse(name, wanted, value)
+    valid.whole(f"the number of {name}", len(events), 0, MOST_INTERRUPTIONS)
+    return events

@@ -1,0 +1,81 @@
+import pytest
+from scipy import stats
+
+from fabqueues import (
+    Breakdown,
+    Changeover,
+    Exponential,
+    Gamma,
+    Machine,
+    ScheduledStop,
+    UnstableSystemError,
+    Warmup,
+)
+from fabqueues.interruptions import classify
+
+
+def test_factory_physics_example():
+    failures = Breakdown(744, Exponential(248), "run")
+    result = Machine(69 / 72 / 20, Gamma(15, 0.05), [failures]).analyze()
+    assert (result.service_time, result.service_scv) == pytest.approx((20, 6.25))
+    assert result.waiting_time == pytest.approx(1667.5)
+
+
+@pytest.mark.parametrize(
+    "nothing",
+    [
+        [],
+        [Breakdown(5, 0, "time")],
+        [Changeover(2, 0), Warmup(0)],
+        [ScheduledStop(3, 0, "high")],
+    ],
+)
+@pytest.mark.parametrize("load", [1e-9, 0.5, 1 - 1e-6])
+def test_interruptions_of_no_length_leave_md1(nothing, load):
+    result = Machine(load, 1, nothing).analyze()
+    assert result.waiting_time == pytest.approx(load / (1 - load) / 2, rel=1e-9, abs=0)
+    assert result.service_scv == 0
+    assert result.exact
+
+
+def test_a_heavy_tailed_repair_needs_only_two_moments():
+    repair = stats.pareto(2.5)
+    waits = [
+        Machine(0.1, 1, [Breakdown(10, repair, c)]).analyze().waiting_time
+        for c in ("run", "time")
+    ]
+    assert waits[1] - waits[0] == pytest.approx(
+        repair.moment(2) / 2 / (10 + repair.mean())
+    )
+
+
+def test_other_arrivals_are_approximate():
+    result = Machine(0.8, Exponential(1), arrival_scv=0.5).analyze()
+    assert result.waiting_time == pytest.approx(3)
+    assert not result.exact
+
+
+def test_a_warmup_costs_no_capacity_and_a_changeover_does():
+    assert Machine(0.9, 1, [Warmup(50)]).analyze().utilization == pytest.approx(0.9)
+    with pytest.raises(UnstableSystemError, match=r"1\.08"):
+        Machine(0.9, 1, [Changeover(5, 1)]).analyze()
+
+
+@pytest.mark.parametrize(
+    ("make", "message"),
+    [
+        (lambda: Breakdown(10, 1, "calendar"), "clock .* 'calendar'"),
+        (lambda: Changeover(0.5, 1), "jobs_between .* 0.5"),
+        (lambda: ScheduledStop(10, 1, "urgent"), "priority"),
+        (lambda: Machine(0.1, 1, [3]), "interruptions"),
+        (lambda: classify("lunch"), "lunch"),
+    ],
+)
+def test_refusals(make, message):
+    with pytest.raises(ValueError, match=message):
+        make()
+
+
+def test_e10_lookup():
+    assert [a.model for a in classify(" Preventive ")] == ["ScheduledStop"]
+    assert len({a.state for a in classify()}) == 6
