@@ -1,10 +1,15 @@
 format: jb-book
 root: book/index
 parts:
+  - caption: Start here
+    numbered: 1
+    chapters:
+      - file: book/foundations
   - caption: The papers
     numbered: 1
     chapters:
       - file: book/papers/batching
+      - file: book/papers/interruptions
   - caption: Guides
     chapters:
       - file: book/guides/running

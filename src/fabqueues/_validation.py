@@ -2,7 +2,7 @@
 
 import math
 import reprlib
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterable
 from numbers import Real
 from typing import Any
 
@@ -78,6 +78,15 @@ def array(name: str, values: Any, check: Callable[[str, Any], float]) -> Floats:
         for extreme in result.min(), result.max():
             check(name, extreme)
     return result
+
+
+def items(name: str, value: Any, kind: Any, wanted: str, low: int, high: int) -> Any:
+    """A tuple of ``low`` to ``high`` instances of a class; one alone will do."""
+    found = tuple(value) if isinstance(value, Iterable) else (value,)
+    if isinstance(value, str) or not all(isinstance(item, kind) for item in found):
+        raise refuse(name, f"a list of {wanted}", value)
+    whole(f"the number of {name}", len(found), low, high)
+    return found
 
 
 def clean(model: object, **checks: Callable[[str, Any], object]) -> None:

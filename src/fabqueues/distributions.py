@@ -203,6 +203,30 @@ class _FromScipy(Duration):
         return atoms_of(self.law, edges)
 
 
+@dataclass(frozen=True)
+class _Mixture(Duration):
+    """One of several durations, picked at random."""
+
+    parts: tuple[Duration, ...]
+    chances: tuple[float, ...]
+
+    def __post_init__(self) -> None:
+        means, scvs = np.array([(part.mean, part.scv) for part in self.parts]).T
+        mean = means @ self.chances
+        self._describe(mean, (means**2 * scvs + (means - mean) ** 2) @ self.chances)
+
+    def sample(self, rng: np.random.Generator, size: int) -> Floats:
+        counts = rng.multinomial(size, self.chances)
+        drawn = [p.sample(rng, n) for p, n in zip(self.parts, counts, strict=True)]
+        return rng.permutation(np.concatenate(drawn))
+
+    def _atoms(self, edges: Edges) -> Atoms:
+        times, weights = zip(*(part._atoms(edges) for part in self.parts), strict=True)
+        scaled = [w * chance for w, chance in zip(weights, self.chances, strict=True)]
+        order = np.argsort(np.concatenate(times))
+        return np.concatenate(times)[order], np.concatenate(scaled)[order]
+
+
 def _duration(name: str, value: DurationLike) -> Duration:
     """Turn whatever a user may give as a duration into a Duration."""
     if isinstance(value, Duration):

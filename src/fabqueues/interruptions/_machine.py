@@ -1,6 +1,6 @@
 """The machine and its results."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -105,9 +105,5 @@ class Machine:
 
 
 def _interruptions(name: str, value: Any) -> tuple[Interruption, ...]:
-    events = tuple(value) if isinstance(value, Iterable) else (value,)
-    if not all(isinstance(event, Interruption) for event in events):
-        wanted = "a list of Breakdown, Changeover, Warmup or ScheduledStop"
-        raise valid.refuse(name, wanted, value)
-    valid.whole(f"the number of {name}", len(events), 0, MOST_INTERRUPTIONS)
-    return events
+    wanted = "Breakdown, Changeover, Warmup or ScheduledStop"
+    return valid.items(name, value, Interruption, wanted, 0, MOST_INTERRUPTIONS)

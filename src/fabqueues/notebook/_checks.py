@@ -84,11 +84,13 @@ class Checks:
 
     def quoted(self, *pairs: tuple[str, Any]) -> None:
         """Numbers quoted in the text, such as ``("12.5%", 0.1249)``, are right."""
+        wrong = []
         for text, value in pairs:
             digits = text.replace("−", "-").replace(",", "").removesuffix("%")
             scale = 100 if text.endswith("%") else 1
-            agree = rounds_to(scale * float(value), np.array(digits))
-            require(agree, f"the text says {text}", f"computed {value}")
+            if not rounds_to(scale * float(value), np.array(digits)):
+                wrong.append(f"{text} for {value}")
+        require(pairs and not wrong, "the text is out of date", "; ".join(wrong))
         texts = [text for text, _ in pairs]
         show(f"✓ As quoted in the text: {'; '.join(texts)}.", quoted=texts)
 

@@ -5,6 +5,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from numbers import Real
 from typing import Any
 
+import numpy as np
+import sympy as sp
 from IPython.display import display
 from sympy.printing.latex import LatexPrinter
 
@@ -27,10 +29,18 @@ class _Blackboard(LatexPrinter):  # type: ignore[misc]
         return expr.name if in_tex else super()._print_Symbol(expr, style)
 
 
+def _tex(expression: Any) -> str:
+    # Factors are sorted by name, and an empty group moves E[S] behind λ.
+    means = [s for s in sp.sympify(expression).free_symbols if "[" in s.name]
+    renamed = {s: sp.Symbol("{}" + s.name) for s in means}
+    with sp.evaluate(False):
+        expression = sp.sympify(expression).xreplace(renamed)
+    return _Blackboard().doprint(expression)
+
+
 def board(*lines: tuple[str, Any]) -> None:
     """Show equations, each given as its left side in TeX and a SymPy expression."""
-    tex = _Blackboard().doprint
-    rows = r" \\[1ex] ".join(f"{left} &= {tex(right)}" for left, right in lines)
+    rows = r" \\[1ex] ".join(f"{left} &= {_tex(right)}" for left, right in lines)
     show(f"$$\n\\begin{{aligned}} {rows} \\end{{aligned}}\n$$")
 
 
@@ -54,6 +64,8 @@ def table(
 
 
 def _cell(value: object, spec: str) -> str:
+    if isinstance(value, np.ndarray):
+        return ", ".join(_cell(entry, spec) for entry in value.ravel())
     if isinstance(value, Real):
         text = format(value, spec)
         # A rounding error's sign would differ between machines.
