@@ -10,6 +10,7 @@ parts:
     chapters:
       - file: book/papers/batching
       - file: book/papers/interruptions
+      - file: book/papers/maintenance
   - caption: Guides
     chapters:
       - file: book/guides/running

@@ -15,6 +15,7 @@ from .distributions import (
 )
 from .errors import ShortRunWarning, UnstableSystemError
 from .interruptions import Breakdown, Changeover, Machine, ScheduledStop, Warmup
+from .maintenance import MaintenancePlan, PMTask
 from .simulation import Estimate, sample_path, simulate
 
 __all__ = [
@@ -28,6 +29,8 @@ __all__ = [
     "Exponential",
     "Gamma",
     "Machine",
+    "MaintenancePlan",
+    "PMTask",
     "ScheduledStop",
     "ShortRunWarning",
     "Uniform",

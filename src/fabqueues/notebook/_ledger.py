@@ -113,6 +113,10 @@ class PaperChecks(Checks):
         require(agree.all(), group, f"{printed[~agree]} lie outside sampling error")
         self._numbers(group, where, "consistent", note)
 
+    def matches(self, group: str, ours: Any) -> Any:
+        """Which numbers of a group would pass :meth:`reproduced`."""
+        return rounds_to(np.asarray(ours, float), self.paper.printed(group))
+
     def agreement(self, group: str, estimates: Any, their_error: Any) -> Any:
         """Which numbers of a group would pass :meth:`consistent`."""
         printed = self.paper.printed(group)

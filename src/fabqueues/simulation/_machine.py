@@ -13,6 +13,7 @@ from .._validation import Floats, require_stable
 from ..distributions import Duration, Gamma, Uniform
 from ..interruptions import Breakdown, Changeover, Machine, ScheduledStop, Warmup
 from ..interruptions._mean_values import MeanValues
+from ..maintenance import MaintenancePlan
 from ._compiled import Ints, compiled, draw, note, overlap
 from ._system import BLOCK, System
 
@@ -159,7 +160,8 @@ def measure(stops: slice, totals: Floats, horizon: float) -> dict[str, Any]:
     return measures
 
 
-def system(machine: Machine) -> System:
+def system(model: Machine | MaintenancePlan) -> System:
+    machine = model if isinstance(model, Machine) else model.machine
     values = MeanValues(machine)
     require_stable(values.utilization, "the machine")
     groups = [[e for e in machine.interruptions if isinstance(e, k)] for k in KINDS]

@@ -14,6 +14,7 @@ from .. import _validation as valid
 from ..batching import BatchServer
 from ..errors import ShortRunWarning
 from ..interruptions import Machine
+from ..maintenance import MaintenancePlan
 from ._estimates import Estimate, SimulationResult
 from ._system import System
 
@@ -24,6 +25,7 @@ if TYPE_CHECKING:
 KERNELS: dict[type, str] = {
     BatchServer: "_batch_server",
     Machine: "_machine",
+    MaintenancePlan: "_machine",
 }
 MOST_EVENTS = 10**11
 MOST_LOGGED_EVENTS = 5 * 10**6
