@@ -11,11 +11,14 @@ parts:
       - file: book/papers/batching
       - file: book/papers/interruptions
       - file: book/papers/maintenance
+      - file: book/papers/forecast
   - caption: Guides
     chapters:
+      - file: book/guides/your-fab
       - file: book/guides/running
       - file: book/guides/contributing
   - caption: Reference
     chapters:
       - file: book/reference/api
+      - file: book/reference/tables
       - file: book/reference/bibliography

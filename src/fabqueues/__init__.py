@@ -13,14 +13,16 @@ from .distributions import (
     Gamma,
     Uniform,
 )
-from .errors import ShortRunWarning, UnstableSystemError
+from .errors import CalibrationWarning, ShortRunWarning, UnstableSystemError
 from .interruptions import Breakdown, Changeover, Machine, ScheduledStop, Warmup
 from .maintenance import MaintenancePlan, PMTask
+from .queues import ToolSet, ggm_wait
 from .simulation import Estimate, sample_path, simulate
 
 __all__ = [
     "BatchServer",
     "Breakdown",
+    "CalibrationWarning",
     "Changeover",
     "Deterministic",
     "Empirical",
@@ -33,9 +35,11 @@ __all__ = [
     "PMTask",
     "ScheduledStop",
     "ShortRunWarning",
+    "ToolSet",
     "Uniform",
     "UnstableSystemError",
     "Warmup",
+    "ggm_wait",
     "sample_path",
     "simulate",
 ]

@@ -80,6 +80,11 @@ def array(name: str, values: Any, check: Callable[[str, Any], float]) -> Floats:
     return result
 
 
+def plain(values: Any) -> Any:
+    """An array, or a float in place of an array with no dimensions."""
+    return values if np.ndim(values) else float(values)
+
+
 def items(name: str, value: Any, kind: Any, wanted: str, low: int, high: int) -> Any:
     """A tuple of ``low`` to ``high`` instances of a class; one alone will do."""
     found = tuple(value) if isinstance(value, Iterable) else (value,)

@@ -23,3 +23,7 @@ class UnstableSystemError(ValueError):
 
 class ShortRunWarning(UserWarning):
     """A simulation is too short for its load, so its intervals may mislead."""
+
+
+class CalibrationWarning(UserWarning):
+    """The history of some tool sets is missing, or no variability explains it."""

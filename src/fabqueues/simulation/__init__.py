@@ -8,6 +8,6 @@ True
 """
 
 from ._estimates import Estimate, SimulationResult
-from ._runner import sample_path, simulate
+from ._runner import sample_path, simulate, simulate_weeks
 
-__all__ = ["Estimate", "SimulationResult", "sample_path", "simulate"]
+__all__ = ["Estimate", "SimulationResult", "sample_path", "simulate", "simulate_weeks"]

@@ -11,21 +11,22 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from .. import _validation as valid
-from ..batching import BatchServer
 from ..errors import ShortRunWarning
-from ..interruptions import Machine
-from ..maintenance import MaintenancePlan
 from ._estimates import Estimate, SimulationResult
 from ._system import System
 
 if TYPE_CHECKING:
     import pandas as pd
 
-# Imported on first use, because they bring in Numba.
-KERNELS: dict[type, str] = {
-    BatchServer: "_batch_server",
-    Machine: "_machine",
-    MaintenancePlan: "_machine",
+    from ..forecast import Fab
+
+# By name, so that Numba and pandas are imported only when they are needed.
+KERNELS = {
+    "BatchServer": "_batch_server",
+    "Machine": "_machine",
+    "MaintenancePlan": "_machine",
+    "ToolSet": "_tool_set",
+    "Fab": "_fab",
 }
 MOST_EVENTS = 10**11
 MOST_LOGGED_EVENTS = 5 * 10**6
@@ -110,11 +111,40 @@ def sample_path(model: object, horizon: float, seed: int = 0) -> "pd.DataFrame":
     return path.sort_values("start", kind="stable", ignore_index=True)
 
 
+def simulate_weeks(
+    fab: "Fab", starts: "pd.DataFrame", seed: int = 0
+) -> tuple["pd.DataFrame", "pd.DataFrame"]:
+    """Run a fab once, from empty, with starts that vary by week.
+
+    Parameters
+    ----------
+    starts
+        Lots per week: a row for each week and a column for each product that
+        differs from the fab's own. Any week but the last may overload the fab.
+
+    Returns
+    -------
+    cycle_times, queue_times
+        The mean cycle time of the lots started in each week, by product; and the
+        mean queue time of the lots that reached each step in each week. Both count
+        their lots, and leave out rows that have none.
+    """
+    from ..forecast._capacity import HOURS_PER_WEEK
+    from ._fab import weekly
+
+    system, tables = weekly(fab, starts)
+    horizon = float(HOURS_PER_WEEK * len(starts))
+    _require_few_events(system, horizon, MOST_EVENTS)
+    (run,) = _replicate(system, [_seed(seed)], 0.0, horizon, threads=1, progress=True)
+    return tables(run["totals"])
+
+
 def _system(model: object) -> System:
-    for kind, module in KERNELS.items():
-        if isinstance(model, kind):
-            return importlib.import_module(f".{module}", __package__).system(model)
-    raise valid.refuse("model", " or ".join(k.__name__ for k in KERNELS), model)
+    for kind in type(model).__mro__:
+        if kind.__module__.startswith("fabqueues.") and kind.__name__ in KERNELS:
+            module = importlib.import_module(f".{KERNELS[kind.__name__]}", __package__)
+            return module.system(model)
+    raise valid.refuse("model", "a " + " or ".join(KERNELS), model)
 
 
 def _seed(seed: int) -> np.random.SeedSequence:
@@ -125,7 +155,8 @@ def _run_lengths(
     system: System, horizon: float | None, warmup: float | None
 ) -> tuple[float, float]:
     if horizon is None:
-        events = np.clip(1000 * system.memory * system.event_rate, 1e5, 2e7)
+        events = 1000 * system.memory * system.event_rate
+        events = np.clip(events, 1e5, system.most_default_events)
         horizon = events / system.event_rate
     horizon = valid.positive("horizon", horizon)
     if warmup is None:

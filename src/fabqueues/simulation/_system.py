@@ -36,6 +36,7 @@ class System:
     #: These two choose run lengths and warnings; no estimate uses them.
     event_rate: float
     memory: float
+    most_default_events: float = 2e7
     #: The log's first column indexes the activities; the rest are named here.
     activities: Sequence[str] = ()
     columns: Sequence[str] = ("lot", "start", "end")

@@ -1,0 +1,23 @@
+"""Forecast a fab's cycle times from its tables, after Schelasin (2013).
+
+Times are in hours. Calibrate on a past period, then ask what if:
+
+>>> import pandas as pd
+>>> fab = Fab(
+...     tool_sets=pd.DataFrame({"tool_set": ["Etch"], "tools": [2]}),
+...     routes=pd.DataFrame(
+...         {"product": "A", "step": ["1", "2"], "tool_set": "Etch", "process_time": 1}
+...     ),
+...     starts=pd.DataFrame({"product": ["A"], "lots_per_week": [140]}),
+...     history=pd.DataFrame({"product": "A", "step": ["1", "2"], "queue_time": 3}),
+... ).calibrate()
+>>> fab.analyze().cycle_time.round(1)
+array([8.])
+>>> fab.scenario(tools={"Etch": 3}).analyze().cycle_time.round(1)
+array([2.6])
+"""
+
+from ._fab import Fab, copy_sample
+from ._forecast import Forecast
+
+__all__ = ["Fab", "Forecast", "copy_sample"]

@@ -1,0 +1,61 @@
+"""The static capacity model: how much work the starts bring to each tool set."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .._validation import Floats, require_stable
+
+HOURS_PER_WEEK = 168
+
+
+@dataclass(frozen=True, eq=False)
+class Capacity:
+    """Arrays by step, then by tool set."""
+
+    product: Any
+    tool_set: Any
+    flow: Floats  # lots per hour
+    tool_time: Floats
+    step_time: Floats  # the paper's t_e: the tool's time and the move
+    names: pd.Index
+    tools: Floats
+    availability: Floats
+
+    @classmethod
+    def of(
+        cls, tool_sets: pd.DataFrame, routes: pd.DataFrame, starts: pd.DataFrame
+    ) -> "Capacity":
+        names = pd.Index(tool_sets["tool_set"])
+        product = pd.Index(starts["product"]).get_indexer(pd.Index(routes["product"]))
+        tool_time = (routes["process_time"] + routes["load_time"]).to_numpy()
+        return cls(
+            product=product,
+            tool_set=names.get_indexer(pd.Index(routes["tool_set"])),
+            flow=starts["lots_per_week"].to_numpy()[product] / HOURS_PER_WEEK,
+            tool_time=tool_time,
+            step_time=tool_time + routes["move_time"].to_numpy(),
+            names=names,
+            tools=(tool_sets["tools"] * tool_sets["equivalency"]).to_numpy(),
+            availability=tool_sets["availability"].to_numpy(),
+        )
+
+    def total(self, per_lot: Any) -> Any:
+        """Add up a quantity over the lots that reach each tool set in an hour."""
+        return np.bincount(self.tool_set, self.flow * per_lot, len(self.names))
+
+    def mean(self, per_lot: Any, weight: Any = 1.0) -> Any:
+        """The ratio of two such totals, and 0 for a tool set with no lots."""
+        return self.total(per_lot) / np.maximum(self.total(weight), 1e-300)
+
+    @property
+    def utilization(self) -> Floats:
+        return self.total(self.tool_time) / (self.tools * self.availability)
+
+    def require_stable(self) -> None:
+        loads = pd.Series(self.utilization, self.names).sort_values(ascending=False)
+        over = loads[loads > 1 - 1e-12]
+        listed = ", ".join(f"{name} at {load:.3f}" for name, load in over.items())
+        require_stable(loads.iloc[0], f"the fab ({listed})")

@@ -1,0 +1,77 @@
+"""The tool set: each lot in turn takes the tool that is free first."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from .. import _validation as valid
+from .._validation import Floats
+from ..distributions import Gamma
+from ..queues import ToolSet
+from ._compiled import Ints, compiled, note, overlap, sink
+from ._system import BLOCK, System
+
+GAP, SERVICE = range(2)
+WAITING, PROCESSING = range(2)
+LOTS, WAIT, WORK, QUEUE_AREA, BUSY_AREA = range(5)
+
+
+@compiled
+def kernel(
+    draws: Floats,
+    used: Ints,
+    totals: Floats,
+    log: Floats,
+    begin: float,
+    end: float,
+    tools: int,
+) -> Iterator[tuple[float, int]]:
+    free = np.zeros(tools)  # a heap
+    arrival, served = 0.0, 0
+    while arrival < end:
+        rows = 0
+        lots = waited = worked = queued = busy = 0.0
+        for i in range(BLOCK):
+            arrival += draws[GAP, i]
+            start, work = max(arrival, free[0]), draws[SERVICE, i]
+            sink(free, start + work)
+            if begin <= arrival < end:
+                lots, waited, worked = (
+                    lots + 1,
+                    waited + (start - arrival),
+                    worked + work,
+                )
+            queued += overlap(arrival, start, begin, end)
+            busy += overlap(start, start + work, begin, end)
+            if len(log):
+                rows = note(log, rows, WAITING, served + i, arrival, start)
+                rows = note(log, rows, PROCESSING, served + i, start, start + work)
+        totals += np.array([lots, waited, worked, queued, busy / tools])
+        used[:], served = BLOCK, served + BLOCK
+        yield arrival, rows
+
+
+def measure(totals: Floats, horizon: float) -> dict[str, float]:
+    return {
+        "waiting_time": totals[WAIT] / totals[LOTS],
+        "cycle_time": (totals[WAIT] + totals[WORK]) / totals[LOTS],
+        "queue_length": totals[QUEUE_AREA] / horizon,
+        "utilization": totals[BUSY_AREA] / horizon,
+    }
+
+
+def system(model: ToolSet) -> System:
+    tools, load = valid.whole("tools", model.tools, 1, 10**6), model.utilization
+    valid.require_stable(load, "the tool set")
+    service, gaps = model.service, Gamma(1 / model.arrival_rate, model.arrival_scv)
+    congestion = load * (gaps.scv + service.scv) / tools / (1 - load) ** 2
+    return System(
+        kernel,
+        parameters=(tools,),
+        durations=(gaps, service),
+        totals=5,
+        measure=measure,
+        event_rate=model.arrival_rate,
+        memory=service.mean * (1 + service.scv + congestion) + gaps.mean,
+        activities=("waiting", "processing"),
+    )
