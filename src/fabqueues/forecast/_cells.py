@@ -1,0 +1,123 @@
+"""Names and numbers as people type them.
+
+A cell that cannot be read raises ValueError; the caller adds where it is.
+"""
+
+import re
+import unicodedata
+from collections.abc import Iterable
+from decimal import Decimal
+from numbers import Real
+from typing import Any, NamedTuple
+
+_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060\u00ad"))
+#: East Asian full-width characters, and the minus sign.
+_ASCII = {c: c - 0xFEE0 for c in range(0xFF01, 0xFF5F)} | {ord("−"): ord("-")}
+_ERROR = re.compile(r"#(N/A|REF!|NAME\?|VALUE!|DIV/0!|NUM!|NULL!|SPILL!|CALC!)")
+_AMBIGUOUS = re.compile(r"[-+]?[1-9]\d{0,2}[.,]\d{3}")
+#: For each decimal mark, the numbers that use it, with or without grouped thousands.
+_NUMBER = {
+    mark: re.compile(
+        rf"[-+]?(?=[{mark}]?\d)(\d*|[1-9]\d{{0,2}}([{group} '’]\d{{3}})+)"
+        rf"([{mark}]\d*)?(e[-+]?\d{{1,3}})?",
+        re.IGNORECASE,
+    )
+    for mark, group in (".,", ",.")
+}
+
+
+class Unreadable(NamedTuple):
+    """Stands for a cell that is an error only if its column is used."""
+
+    reason: str
+
+
+def tidy(text: str) -> str:
+    """Text in composed Unicode form, without stray or invisible spaces."""
+    if not text.isascii():
+        text = unicodedata.normalize("NFC", text.translate(_INVISIBLE))
+    return " ".join(text.split())
+
+
+def name_key(text: str) -> str:
+    """The key under which names match, whatever their case, spaces or Unicode form."""
+    return tidy(unicodedata.normalize("NFKC", text)).casefold()
+
+
+def heading_key(cell: object) -> str:
+    """The key under which headings match: only letters and digits count."""
+    text = re.sub(r"[(\[](h|hr|hrs|hours)[)\]]$", "", name_key(str(cell)))
+    return re.sub(r"[\W_]", "", text)
+
+
+def is_empty(cell: object) -> bool:
+    return cell is None or (isinstance(cell, str) and not tidy(cell))
+
+
+def to_name(cell: Any) -> str:
+    if isinstance(cell, str) and (text := tidy(cell)):
+        if text[0] == "#" and _ERROR.fullmatch(text):
+            raise ValueError(f"{text} is a spreadsheet error, not a name")
+        return text
+    if _is_number(cell):
+        return str(cell).removesuffix(".0")
+    raise _refuse(cell, "a name; format the column as text")
+
+
+def to_number(cell: Any, decimal: str | None, usual: str | None, share: bool) -> float:
+    """A cell's value. Only a ``share`` may be a percentage.
+
+    ``decimal`` is the mark that the user named, and ``usual`` the one that the
+    table is seen to use. Only the former makes 1,234 more than a thousand.
+    """
+    if _is_number(cell):
+        return float(str(cell))
+    if not isinstance(cell, str) or is_empty(cell):
+        raise _refuse(cell, "a number")
+    percent = "%" in cell.translate(_ASCII)
+    text = _digits(cell) if share or not percent else ""
+    marks = [m for m in decimal or ".," if _NUMBER[m].fullmatch(text)]
+    if not marks:
+        raise _refuse(cell, "a number" + f" with decimal={decimal!r}" * bool(decimal))
+    if not decimal and _AMBIGUOUS.fullmatch(text):
+        if text[-4] != usual:
+            raise ValueError(
+                f"{text!r} could mean {text[:-4]}.{text[-3:]} or "
+                f"{text[:-4]}{text[-3:]}; "
+                "give Fab.read the decimal mark, as decimal='.' or decimal=','"
+            )
+        marks = [text[-4]]
+    plain = re.sub(rf"[^-+\deE{marks[0]}]", "", text).replace(",", ".")
+    return float(Decimal(plain).scaleb(-2) if percent else plain)
+
+
+def marks_in(cells: Iterable[object]) -> set[str]:
+    """The decimal marks of those numbers that can be read in only one way."""
+    texts = {_digits(cell) for cell in {c for c in cells if isinstance(c, str)}}
+    return {
+        mark
+        for mark, pattern in _NUMBER.items()
+        if any(
+            mark in text and pattern.fullmatch(text) and not _AMBIGUOUS.fullmatch(text)
+            for text in texts
+        )
+    }
+
+
+def _digits(cell: str) -> str:
+    return tidy(cell).translate(_ASCII).removesuffix("%").rstrip()
+
+
+def _is_number(cell: object) -> bool:
+    # NumPy counts a duration as a whole number of its own units.
+    duration = type(cell).__name__ == "timedelta64"
+    return isinstance(cell, Real | Decimal) and not (isinstance(cell, bool) or duration)
+
+
+def _refuse(cell: object, wanted: str) -> ValueError:
+    if isinstance(cell, Unreadable):
+        return ValueError(cell.reason)
+    if is_empty(cell):
+        return ValueError("the cell is empty")
+    kind = "" if isinstance(cell, str) else f"the {type(cell).__name__} "
+    return ValueError(f"{kind}{str(cell)[:60]!r} is not {wanted}")
