@@ -12,6 +12,7 @@ parts:
       - file: book/papers/interruptions
       - file: book/papers/maintenance
       - file: book/papers/forecast
+      - file: book/papers/transport
   - caption: Guides
     chapters:
       - file: book/guides/your-fab

@@ -18,6 +18,7 @@ from .interruptions import Breakdown, Changeover, Machine, ScheduledStop, Warmup
 from .maintenance import MaintenancePlan, PMTask
 from .queues import ToolSet, ggm_wait
 from .simulation import Estimate, sample_path, simulate
+from .transport import VehicleLoop
 
 __all__ = [
     "BatchServer",
@@ -38,6 +39,7 @@ __all__ = [
     "ToolSet",
     "Uniform",
     "UnstableSystemError",
+    "VehicleLoop",
     "Warmup",
     "ggm_wait",
     "sample_path",

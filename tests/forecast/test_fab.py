@@ -45,7 +45,7 @@ def test_capacity_counts_loading_availability_and_equivalency_but_not_moves():
     forecast = fab(routes=routes, availability=[0.9, 1], equivalency=[1, 1.5]).analyze()
     assert forecast.utilization == pytest.approx([1.5 * 1.1 / 1.8, 1.25 * 2.1 / 4.5])
     assert list(forecast.tool_sets.index) == ["Etch", "Litho"]
-    assert list(forecast.products.process_time) == pytest.approx([19.3, 7.1])
+    assert list(forecast.products.process_time) == pytest.approx([18.6, 6.4])
 
 
 def test_a_jackson_network_is_forecast_exactly_and_simulated(agrees):

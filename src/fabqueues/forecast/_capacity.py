@@ -20,6 +20,7 @@ class Capacity:
     flow: Floats  # lots per hour
     tool_time: Floats
     step_time: Floats  # the paper's t_e: the tool's time and the move
+    actual_time: Floats  # the same, on a tool of this set's speed
     names: pd.Index
     tools: Floats
     availability: Floats
@@ -31,14 +32,20 @@ class Capacity:
         names = pd.Index(tool_sets["tool_set"])
         product = pd.Index(starts["product"]).get_indexer(pd.Index(routes["product"]))
         tool_time = (routes["process_time"] + routes["load_time"]).to_numpy()
+        tool_set = names.get_indexer(pd.Index(routes["tool_set"]))
+        speed, move = (
+            tool_sets["equivalency"].to_numpy(),
+            routes["move_time"].to_numpy(),
+        )
         return cls(
             product=product,
-            tool_set=names.get_indexer(pd.Index(routes["tool_set"])),
+            tool_set=tool_set,
             flow=starts["lots_per_week"].to_numpy()[product] / HOURS_PER_WEEK,
             tool_time=tool_time,
-            step_time=tool_time + routes["move_time"].to_numpy(),
+            step_time=tool_time + move,
+            actual_time=tool_time / speed[tool_set] + move,
             names=names,
-            tools=(tool_sets["tools"] * tool_sets["equivalency"]).to_numpy(),
+            tools=tool_sets["tools"].to_numpy() * speed,
             availability=tool_sets["availability"].to_numpy(),
         )
 

@@ -61,7 +61,7 @@ class Fab:
     ) -> "Fab":
         """Read an Excel workbook, or a folder of CSV files, named after the tables.
 
-        Give ``encoding`` or ``decimal`` only if an error asks for it.
+        Give ``encoding`` or ``decimal`` only if an error or a warning asks for it.
         """
         return cls(*find_tables(path, encoding=encoding, decimal=decimal))
 

@@ -24,8 +24,9 @@ class Forecast(Result):
     Attributes
     ----------
     products
-        By product: lots_per_week, process_time (with loading and moves), queue_time,
-        cycle_time, and x_factor, the cycle time over the process time.
+        By product: lots_per_week, process_time (with loading and moves, at each tool
+        set's speed), queue_time, cycle_time, and x_factor, the cycle time over the
+        process time.
     steps
         The same three times for each step of each route.
     tool_sets
@@ -101,9 +102,9 @@ def forecast(fab: "Fab", shared_queue: bool) -> Forecast:
         basis = capacity.mean(basis)[capacity.tool_set]
     queue = per_hour[capacity.tool_set] * basis
     times = {
-        "process_time": capacity.step_time,
+        "process_time": capacity.actual_time,
         "queue_time": queue,
-        "cycle_time": capacity.step_time + queue,
+        "cycle_time": capacity.actual_time + queue,
     }
     products = fab.starts.set_index("product")[["lots_per_week"]].assign(
         **{name: np.bincount(capacity.product, hours) for name, hours in times.items()}

@@ -3,6 +3,7 @@
 Needs the ``notebooks`` extra.
 """
 
+from ._bays import random_bay
 from ._checks import CheckFailed, Checks
 from ._display import board, table
 from ._ledger import PaperChecks
@@ -16,6 +17,7 @@ __all__ = [
     "board",
     "dots",
     "figure",
+    "random_bay",
     "table",
     "timeline",
 ]

@@ -27,6 +27,7 @@ KERNELS = {
     "MaintenancePlan": "_machine",
     "ToolSet": "_tool_set",
     "Fab": "_fab",
+    "VehicleLoop": "_vehicle_loop",
 }
 MOST_EVENTS = 10**11
 MOST_LOGGED_EVENTS = 5 * 10**6
@@ -90,7 +91,8 @@ def sample_path(model: object, horizon: float, seed: int = 0) -> "pd.DataFrame":
     """Everything that starts before ``horizon`` in one run from an empty system.
 
     Each row is one activity of one lot, with its start and end. Lots count from 0;
-    a stop, or a repair with no lot on the machine, has lot -1.
+    a stop, or a repair with no lot on the machine, has lot -1. For a vehicle loop,
+    each row is one activity of one vehicle, at or from a station.
 
     >>> from fabqueues import BatchServer
     >>> path = sample_path(BatchServer(0.1, service=30, capacity=4), horizon=100)

@@ -1,0 +1,146 @@
+"""The physical loop. Nobody passes, so no event list is needed.
+
+A vehicle leaves a station once it is ready and the one ahead has left the next. Each
+round moves every vehicle on by one station, the leader first.
+"""
+
+from collections.abc import Iterator
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from .._validation import Floats, require_stable
+from ..distributions import Exponential, Uniform
+from ..errors import UnstableSystemError
+from ..transport import VehicleLoop
+from ._compiled import Ints, compiled, draw, note
+from ._system import BLOCK, System
+
+GAP, DESTINATION = range(2)
+ACTIVITIES = (
+    "travelling_empty",
+    "travelling_loaded",
+    "blocked_empty",
+    "blocked_loaded",
+    "in_service",
+)
+# Totals by station: first the time in each activity, then counts.
+TRAVELLING, BLOCKED, SERVICE = 0, 2, 4
+VISITS, EMPTY, STOPS, HELD, WAIT = range(5, 10)
+
+
+@compiled
+def kernel(
+    draws: Floats,
+    used: Ints,
+    totals: Floats,
+    log: Floats,
+    begin: float,
+    end: float,
+    travel: Floats,
+    load_time: float,
+    cumulative_demand: Floats,
+    vehicles: int,
+) -> Iterator[tuple[float, int]]:
+    stations = len(travel)
+    tally = totals.reshape(stations, 10)
+    request = np.full(stations // 2, np.inf)  # when the oldest load there arrives
+    for machine in range(stations // 2):
+        if cumulative_demand[machine, -1]:
+            request[machine] = draw(draws, used, GAP) / cumulative_demand[machine, -1]
+    vacated, arrival = np.zeros(stations), np.zeros(vehicles)
+    bound_for = np.full(vehicles, -1)  # a station, or -1 when empty
+    front, steps, rows = vehicles - 1, stations, 0
+    while arrival.min() < end:
+        here = front
+        for vehicle in range(vehicles):
+            ahead = here + 1 if here + 1 < stations else 0
+            now, machine = arrival[vehicle], here >> 1
+            came_empty, stop, waited = bound_for[vehicle] < 0, False, 0.0
+            if bound_for[vehicle] == here:
+                bound_for[vehicle], stop = -1, True
+            elif came_empty and here & 1 and request[machine] <= now:
+                rate = cumulative_demand[machine, -1]
+                pick, target = draw(draws, used, DESTINATION) * rate, 0
+                while cumulative_demand[machine, target] <= pick:
+                    target += 1
+                bound_for[vehicle], stop = 2 * target, True
+                waited = now - request[machine]
+                request[machine] += draw(draws, used, GAP) / rate
+            ready = now + stop * load_time
+            leave = max(ready, vacated[ahead])
+            vacated[here], arrival[vehicle] = leave, leave + travel[here]
+            loaded = int(bound_for[vehicle] >= 0)
+            if begin <= now < end:
+                tally[here, VISITS] += 1
+                tally[here, EMPTY] += came_empty
+                tally[here, STOPS] += stop
+                tally[here, WAIT] += waited
+                # Being exactly one zone behind is not a block, whatever rounding says.
+                tally[here, HELD] += leave - ready > 1e-6 * travel[here]
+                tally[here, BLOCKED + loaded] += leave - ready
+                tally[here, TRAVELLING + loaded] += travel[here]
+            if len(log):
+                first = rows
+                if stop:
+                    rows = note(log, rows, SERVICE, vehicle, now, ready)
+                if leave - ready > 1e-6 * travel[here]:
+                    rows = note(log, rows, BLOCKED + loaded, vehicle, ready, leave)
+                rows = note(
+                    log, rows, TRAVELLING + loaded, vehicle, leave, arrival[vehicle]
+                )
+                log[first:rows, 4] = here
+            here = here - 1 if here else stations - 1
+        front = front + 1 if front + 1 < stations else 0
+        steps += vehicles
+        if steps + vehicles > BLOCK:
+            yield arrival[-1], rows
+            steps = rows = 0
+    yield end, rows
+
+
+def measure(loop: VehicleLoop, totals: Floats, horizon: float) -> dict[str, Any]:
+    tally = totals.reshape(-1, 10)
+    tally[:, SERVICE] = tally[:, STOPS] * loop.load_time
+    drop_off, pick_up = tally[::2].T, tally[1::2].T
+    # Blocking can overload a fleet that has the time on paper.
+    swamped = (pick_up[STOPS] == pick_up[EMPTY]) & (pick_up[EMPTY] > 1000)
+    if swamped.any():
+        backlog = loop.demand.sum(axis=1)[swamped] * horizon / pick_up[STOPS, swamped]
+        raise UnstableSystemError(max(backlog.max(), 1), "in the simulation, the fleet")
+    shares = tally[:, :VISITS].sum(axis=0)
+    measures = {
+        "lap_time": shares.sum() / tally[:, VISITS].mean(),
+        "empty_interarrival": horizon / pick_up[EMPTY],
+        "load_encounter": pick_up[STOPS] / pick_up[EMPTY],
+        "delivery": drop_off[STOPS] / np.maximum(drop_off[VISITS] - drop_off[EMPTY], 1),
+        "drop_off_blocking": np.roll(pick_up[HELD] / pick_up[VISITS], 1),
+        "pick_up_blocking": drop_off[HELD] / drop_off[VISITS],
+        **dict(zip(ACTIVITIES, shares / shares.sum(), strict=True)),
+    }
+    if loop.demand.any():
+        measures["waiting_time"] = pick_up[WAIT].sum() / pick_up[STOPS].sum()
+    return measures
+
+
+def system(loop: VehicleLoop) -> System:
+    flows, n, travel = loop._flows, loop.vehicles, loop.travel_times
+    work = flows.leaving.max() * travel.sum() + 2 * loop.load_time * flows.total
+    require_stable(work / n, f"even without blocking, the fleet of {n}")
+    load = min(max(work / n, loop._utilization()), 0.97)
+    lap = max(
+        travel.sum() / (1 - 2 * loop.load_time * flows.total / n), n * travel.max()
+    )
+    return System(
+        kernel,
+        parameters=(travel.copy(), loop.load_time, np.cumsum(loop.demand, axis=1), n),
+        durations=(Exponential(1), Uniform(0, 1)),
+        totals=10 * travel.size,
+        measure=partial(measure, loop),
+        event_rate=n * travel.size / lap,
+        memory=lap * (1 + 2 * load / n / (1 - load) ** 2)
+        + (1 / flows.total if flows.total else 0),
+        activities=ACTIVITIES,
+        columns=("vehicle", "start", "end", "station"),
+    )
