@@ -35,7 +35,7 @@ def test_one_vehicle_is_exact(loop, agrees):
     "loop", [replace(UNBALANCED, vehicles=3), *map(random_bay, range(5))]
 )
 def test_the_reduced_solution_solves_the_papers_equations(loop):
-    result, n = loop.analyze(), loop.vehicles
+    result, n = loop.analyze(blocking="paper"), loop.vehicles
     v, matrix = result.visit_ratios, result.transition_matrix()
     assert matrix.sum(axis=1) == pytest.approx(1)
     assert v.ravel() @ matrix == pytest.approx(v.ravel())
@@ -50,15 +50,81 @@ def test_the_reduced_solution_solves_the_papers_equations(loop):
     assert sum(getattr(result, name) for name in SHARES.split()) == pytest.approx(1)
 
 
-def test_capacity_and_the_smallest_fleet_are_where_stability_ends():
+@pytest.mark.parametrize("blocking", ["platoon", "paper"])
+def test_capacity_and_the_smallest_fleet_are_where_stability_ends(blocking):
     loop = random_bay(3)
-    full = loop.demand * loop.throughput_capacity() / loop.demand.sum()
-    assert replace(loop, demand=0.9999 * full).analyze().load_encounter.max() > 0.999
+    full = loop.demand * loop.throughput_capacity(blocking=blocking) / loop.demand.sum()
+    nearly = replace(loop, demand=0.9999 * full)
+    result = nearly.analyze(blocking=blocking)
+    assert result.load_encounter.max() > 0.999
+    assert result.waiting_time > 100 * loop.analyze(blocking=blocking).waiting_time
     with pytest.raises(UnstableSystemError, match=r"1\.01"):
-        replace(loop, demand=1.01 * full).analyze()
-    assert replace(loop, demand=0.9999 * full).smallest_fleet() == loop.vehicles
+        replace(loop, demand=1.01 * full).analyze(blocking=blocking)
+    assert nearly.smallest_fleet(blocking=blocking) == loop.vehicles
     with pytest.raises(UnstableSystemError, match="largest fleet"):
-        replace(loop, demand=100 * full).smallest_fleet()
+        replace(loop, demand=100 * full).smallest_fleet(blocking=blocking)
+
+
+@pytest.mark.parametrize("blocking", ["platoon", "paper"])
+@pytest.mark.parametrize("sent", [[0, 0.01, 0], [0.002, 0.003, 0.005]])
+def test_the_wait_is_exact_for_one_vehicle_and_one_sender(sent, blocking, agrees):
+    loop = replace(SMALL, demand=[sent, [0] * 3, [0] * 3])
+    result = loop.analyze(blocking=blocking)
+    assert result.exact
+    assert result.waiting_time == pytest.approx(15 + 25)  # half a lap, and M/D/1
+    agrees(loop, ["waiting_time"], exact=result)
+
+
+def test_an_approximate_wait_is_declared():
+    result = SMALL.analyze()
+    assert not result.exact
+    assert "wait is approximate" in result.method
+    assert not replace(SMALL, vehicles=2).analyze().exact
+
+
+def test_the_platoon_model_by_hand():
+    result = replace(SMALL, vehicles=2).analyze()
+    lap = result.lap_time
+    stops = 0.016 * lap
+    push = 1.6 * stops * 10**2 / (1 + 3.8 * stops / 6)
+    assert (lap - 30 - 10 * stops) * (lap - 2 * 5) == pytest.approx(push)
+    flow, gap = 2 / lap, lap - 2 * (5 + 10 * 0.006 * lap / 2)
+    queueing = (1 + 0.002 / 4 / flow + 0.16 * 50 / 30) / (2 * (flow - 0.006))
+    assert result.waiting_time == pytest.approx(queueing + 0.59 * gap**2 / (4 * lap))
+
+
+def test_the_platoon_model_is_near_the_simulation():
+    errors = []
+    for loop in map(random_bay, range(20)):
+        result, run = loop.analyze(), simulate(loop, replications=5)
+        shares = [getattr(result, name) for name in SHARES.split()]
+        assert min(shares) > 0
+        assert sum(shares) == pytest.approx(1)
+        errors.append(
+            [
+                result.empty_interarrival.mean() / run.empty_interarrival.mean.mean(),
+                result.waiting_time / run.waiting_time.mean,
+            ]
+        )
+    assert (np.median(abs(np.array(errors) - 1), axis=0) < 0.1).all()
+
+
+def test_no_zone_is_used_for_more_than_all_of_the_time():
+    loop = VehicleLoop([1] * 40, 100, np.diag([1] + [0] * 19), vehicles=10)
+    assert loop.throughput_capacity() <= 1 / 101
+
+
+def test_the_chain_belongs_to_the_papers_model():
+    result = SMALL.analyze()
+    assert result.visit_ratios is result.drop_off_blocking is None
+    with pytest.raises(ValueError, match='blocking="paper"'):
+        result.transition_matrix()
+
+
+@pytest.mark.parametrize("method", ["analyze", "throughput_capacity", "smallest_fleet"])
+def test_an_unknown_blocking_model_is_refused(method):
+    with pytest.raises(ValueError, match="blocking must be one of"):
+        getattr(SMALL, method)(blocking="none")
 
 
 @pytest.mark.parametrize("vehicles", range(1, 6))
@@ -66,6 +132,9 @@ def test_with_no_load_the_longest_segment_limits_the_headway(vehicles):
     loop = replace(UNBALANCED, demand=np.zeros((3, 3)), vehicles=vehicles)
     headway = simulate(loop).empty_interarrival.mean
     assert headway == pytest.approx(max(28 / vehicles, 8), rel=1e-3)
+    result = loop.analyze()
+    assert result.empty_interarrival == pytest.approx(max(28 / vehicles, 8))
+    assert result.waiting_time is None
 
 
 def test_vehicles_never_share_a_zone_or_pass():

@@ -28,5 +28,6 @@ def random_bay(seed: int, crowded: bool = False) -> VehicleLoop:
         rng.uniform(0.5, 1.5, len(routes)).tolist(),
         vehicles=int(rng.integers(fewest, most + 1)),
     )
-    share = rng.uniform(0.2, 0.7) * loop.throughput_capacity() / loop.demand.sum()
+    capacity = loop.throughput_capacity(blocking="paper")
+    share = rng.uniform(0.2, 0.7) * capacity / loop.demand.sum()
     return replace(loop, demand=share * loop.demand)

@@ -128,7 +128,7 @@ def system(loop: VehicleLoop) -> System:
     flows, n, travel = loop._flows, loop.vehicles, loop.travel_times
     work = flows.leaving.max() * travel.sum() + 2 * loop.load_time * flows.total
     require_stable(work / n, f"even without blocking, the fleet of {n}")
-    load = min(max(work / n, loop._utilization()), 0.97)
+    load = min(max(work / n, loop._utilization("paper", n)), 0.97)
     lap = max(
         travel.sum() / (1 - 2 * loop.load_time * flows.total / n), n * travel.max()
     )

@@ -40,5 +40,10 @@ class Flows:
         return self.passing + self.picked_up
 
     @property
+    def stops(self) -> Floats:
+        """By station: the first drop-off, the first pick-up, and so on."""
+        return np.column_stack([self.dropped_off, self.picked_up]).ravel()
+
+    @property
     def on_segments(self) -> Floats:
         return np.column_stack([self.passing, self.leaving]).ravel()
