@@ -79,3 +79,33 @@ def test_refusals(make, message):
 def test_e10_lookup():
     assert [a.model for a in classify(" Preventive ")] == ["ScheduledStop"]
     assert len({a.state for a in classify()}) == 6
+
+
+def patient(priority="low", **options):
+    return Machine(0.6, Gamma(1, 0.3), [ScheduledStop(40, Gamma(8, 0.5), priority, **options)])
+
+
+@pytest.mark.parametrize(("limit", "priority"), [(0, "high"), (1e-7, "high"), (1e25, "low")])
+def test_a_delay_limit_spans_the_two_priorities(limit, priority):
+    limited, extreme = patient(max_delay=limit).analyze(), patient(priority).analyze()
+    assert limited.waiting_time == pytest.approx(extreme.waiting_time, rel=1e-4)
+    assert limited.stop_waiting_time == pytest.approx(extreme.stop_waiting_time, rel=1e-4)
+    assert not limited.exact
+
+
+def test_a_delay_limit_is_refused_where_it_cannot_be_analysed():
+    with pytest.raises(ValueError, match="simulate this machine instead"):
+        patient(max_delay=5, interval_scv=0).analyze()
+    with pytest.raises(ValueError, match="max_delay must be None"):
+        patient("high", max_delay=5)
+
+
+def test_shares_add_up_and_treat_equal_causes_alike():
+    events = [Changeover(9, 1), Breakdown(30, 3, "time"), Changeover(9, 1), Warmup(0)]
+    machine = Machine(0.5, 1, events)
+    table, total = machine.cycle_time_by_cause(), machine.analyze().cycle_time
+    assert table.share.sum() == pytest.approx(total)
+    assert table.share["1: changeover"] == pytest.approx(table.share["3: changeover"])
+    assert table.share["4: warmup"] == 0
+    without = Machine(0.5, 1, events[1:]).analyze().cycle_time
+    assert table.saved_if_removed["1: changeover"] == pytest.approx(total - without)

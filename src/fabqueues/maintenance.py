@@ -22,7 +22,6 @@ from ._validation import Floats
 from .distributions import Duration, DurationLike, Gamma, _Mixture, _positive_duration
 from .interruptions import Breakdown, Changeover, Machine, MachineResult, ScheduledStop
 from .interruptions._events import Interruption
-from .interruptions._mean_values import MeanValues
 
 __all__ = ["MaintenancePlan", "PMTask"]
 
@@ -175,8 +174,7 @@ class MaintenancePlan:
 
         def log_cycle_time(relative: Floats) -> float:
             plan = self.with_intervals(1 / (relative * start))
-            values = MeanValues(plan._machine())
-            return math.log(values.waiting_time() + values.lot.mean)
+            return math.log(plan._machine()._cycle_time())
 
         found = scipy.optimize.minimize(
             log_cycle_time,

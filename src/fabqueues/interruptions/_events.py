@@ -73,6 +73,9 @@ class ScheduledStop:
     interval_scv
         The variability of the interval: 0 for a fixed one. The analysis is exact
         for 1, a Poisson stream.
+    max_delay
+        For low priority: after waiting this long, it goes before the lots after
+        all. The analysis is approximate, and needs it to be the only interruption.
     """
 
     mean_interval: float
@@ -80,6 +83,7 @@ class ScheduledStop:
     priority: str
     _: KW_ONLY
     interval_scv: float = 1.0
+    max_delay: float | None = None
 
     def __post_init__(self) -> None:
         valid.clean(
@@ -89,10 +93,18 @@ class ScheduledStop:
             interval_scv=valid.scv,
         )
         valid.one_of("priority", self.priority, ("high", "low"))
+        if self.max_delay is not None:
+            valid.clean(self, max_delay=valid.non_negative)
+            if self.priority == "high":
+                raise valid.refuse(
+                    "max_delay", "None for high priority", self.max_delay
+                )
 
     @property
     def _patience(self) -> float:
         """How long a due stop lets lots go first."""
+        if self.max_delay is not None:
+            return self.max_delay
         return 0.0 if self.priority == "high" else float("inf")
 
 

@@ -2,14 +2,20 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
 
 from .. import _validation as valid
 from .._results import Result
 from .._validation import Floats
 from ..distributions import DurationLike, _positive_duration
+from . import _deadline, _losses
 from ._events import Interruption
 from ._mean_values import MeanValues
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 MOST_INTERRUPTIONS = 100
 
@@ -50,6 +56,11 @@ class MachineResult(Result):
 class Machine:
     """One machine that serves lots in their order of arrival.
 
+    A lot's turn is its warm-ups, its changeovers and its processing, and no stop comes
+    between them. Run-based failures strike during processing, and time-based ones
+    during anything but a repair. The machine goes cold when it could start a lot and
+    none is there.
+
     Parameters
     ----------
     arrival_rate
@@ -88,7 +99,9 @@ class Machine:
         """Solve the mean-value equations."""
         values = MeanValues(self)
         valid.require_stable(values.utilization, "the machine")
-        wait = values.waiting_time()
+        wait, stop_waits = self._waits(values)
+        limited = any(stop.max_delay is not None for stop in values.stops)
+        method = "Poisson streams" if values.exact else "two moments of each stream"
         ept = None if values.stops else values.effective_process_time()
         return MachineResult(
             waiting_time=wait,
@@ -98,10 +111,31 @@ class Machine:
             service_scv=values.lot.scv,
             effective_process_time=ept.mean if ept else None,
             effective_process_scv=ept.scv if ept else None,
-            stop_waiting_time=values.stop_waiting_times() if values.stops else None,
-            exact=values.exact,
-            method="Poisson streams" if values.exact else "two moments of each stream",
+            stop_waiting_time=stop_waits,
+            exact=values.exact and not limited,
+            method="a stop with a limit on its delay" if limited else method,
         )
+
+    def cycle_time_by_cause(self) -> "pd.DataFrame":
+        """What each interruption costs, for up to 12 of them.
+
+        The column ``share`` adds up to the cycle time. An interruption's share is
+        what it adds, averaged over all orders of introducing them (its Shapley
+        value). ``saved_if_removed`` is the gain from removing it alone.
+        """
+        return _losses.by_cause(self)
+
+    def _cycle_time(self) -> float:
+        values = MeanValues(self)
+        return self._waits(values)[0] + values.lot.mean
+
+    def _waits(self, values: MeanValues) -> tuple[float, Floats | None]:
+        for stop in values.stops:
+            if stop.max_delay is not None:
+                lots, stops = _deadline.waits(self, stop)
+                return lots, np.array([stops])
+        stop_waits = values.stop_waiting_times() if values.stops else None
+        return values.waiting_time(), stop_waits
 
 
 def _interruptions(name: str, value: Any) -> tuple[Interruption, ...]:

@@ -202,4 +202,4 @@ class MeanValues:
 def _hit(duration: Duration, rate: Any) -> Any:
     """The chance that a Poisson stream has an event during a duration."""
     times, weights = duration._rough_atoms
-    return -weights @ np.expm1(-rate * times)
+    return -np.expm1(-np.multiply.outer(rate, times)) @ weights
