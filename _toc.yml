@@ -13,13 +13,26 @@ parts:
       - file: book/papers/maintenance
       - file: book/papers/forecast
       - file: book/papers/transport
+  - caption: Beyond the papers
+    numbered: 1
+    chapters:
+      - file: book/beyond/every-interruption
+      - file: book/beyond/real-maintenance
+      - file: book/beyond/waiting-for-a-vehicle
   - caption: Guides
     chapters:
+      - file: book/guides/which-model
       - file: book/guides/your-fab
+      - file: book/guides/teaching
       - file: book/guides/running
+      - file: book/guides/publishing
       - file: book/guides/contributing
   - caption: Reference
     chapters:
+      - file: book/reference/scorecard
+      - file: book/reference/errata
+      - file: book/reference/notation
+      - file: book/reference/glossary
       - file: book/reference/api
       - file: book/reference/tables
       - file: book/reference/bibliography

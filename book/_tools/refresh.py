@@ -14,9 +14,9 @@ BOOK = Path(__file__).resolve().parents[1]
 
 
 def notebooks():
-    """Every notebook; the reference part comes last because it reads the others."""
-    paths = [p for p in BOOK.rglob("*.ipynb") if ".ipynb_checkpoints" not in p.parts]
-    return sorted(paths, key=lambda path: (path.parent.name == "reference", path))
+    return sorted(
+        p for p in BOOK.rglob("*.ipynb") if ".ipynb_checkpoints" not in p.parts
+    )
 
 
 def refresh(path):

@@ -7,6 +7,7 @@ from ._bays import random_bay
 from ._checks import CheckFailed, Checks
 from ._display import board, table
 from ._ledger import PaperChecks
+from ._slider import slider
 from ._style import COLORS, dots, figure, timeline
 
 __all__ = [
@@ -18,6 +19,7 @@ __all__ = [
     "dots",
     "figure",
     "random_bay",
+    "slider",
     "table",
     "timeline",
 ]
