@@ -3,13 +3,21 @@ BIN := .venv/bin
 READY := .venv/.installed
 export TQDM_DISABLE := 1
 
-.PHONY: book test lab refresh lint clean
+.PHONY: book pdf handouts test lab refresh lint clean
 
 book: $(READY)
 	$(BIN)/jupyter-book build . --all -W -n --keep-going
 
+pdf: $(READY)
+	STORED_OUTPUTS=1 $(BIN)/jupyter-book build . --all -W -n --keep-going --builder latex
+	cd _build/latex && latexmk -pdf -silent -halt-on-error queues-in-the-wafer-fab.tex
+	cp _build/latex/queues-in-the-wafer-fab.pdf _build/
+
+handouts: $(READY)
+	$(BIN)/python book/_tools/handouts.py
+
 test: $(READY)
-	$(BIN)/python -m pytest
+	$(BIN)/python -m pytest -ra
 
 lab: $(READY)
 	env -u TQDM_DISABLE $(BIN)/jupyter lab book

@@ -15,23 +15,37 @@ parse:
 
 bibtex_bibfiles: [book/reference/references.bib]
 
+latex:
+  latex_engine: xelatex
+  use_jupyterbook_latex: false
+  latex_documents:
+    targetname: queues-in-the-wafer-fab.tex
+
 sphinx:
   extra_extensions:
     - sphinx_exercise
     - sphinx-mathjax-offline
     - sphinx.ext.autodoc
     - sphinx.ext.napoleon
+  local_extensions:
+    hosting: book/_tools
+    printing: book/_tools
+    scorecard: book/_tools
+    sliders: book/_tools
   recursive_update: true
   config:
     nb_render_markdown_format: myst
     nb_execution_raise_on_error: true
     nb_code_prompt_show: Show the code
     nb_code_prompt_hide: Hide the code
+    # A slider also carries a form of itself that only JupyterLab reads.
+    suppress_warnings: [mystnb.unknown_mime_type]
     myst_heading_anchors: 3
     bibtex_reference_style: author_year
     autodoc_typehints: none
     autodoc_member_order: bysource
     napoleon_use_param: false
+    napoleon_use_rtype: false
     napoleon_custom_sections: [[Attributes, params_style]]
     html_static_path: [book/_static]
     html_css_files: [book.css]
@@ -41,3 +55,23 @@ sphinx:
     mathjax3_config:
       tex:
         packages: {"[-]": [noundefined]}
+    latex_toplevel_sectioning: chapter
+    latex_domain_indices: false
+    latex_elements:
+      papersize: a4paper
+      extraclassoptions: oneside
+      figure_align: H
+      makeindex: ""
+      printindex: ""
+      fvset: \fvset{fontsize=\footnotesize}
+      tableofcontents: \renewcommand{\contentsname}{Contents}\sphinxtableofcontents
+      preamble: |
+        \tracinglostchars=3 % A missing glyph is an error.
+        \usepackage{newunicodechar}
+        \newunicodechar{✓}{\ensuremath{\checkmark}}
+        \newunicodechar{○}{\ensuremath{\circ}}
+        \newunicodechar{≠}{\ensuremath{\neq}}
+        % The bibliography's page already has a heading.
+        \renewenvironment{sphinxthebibliography}[1]
+          {\renewcommand{\chapter}[2]{}\begin{thebibliography}{#1}}
+          {\end{thebibliography}}
