@@ -67,6 +67,7 @@ sphinx:
       tableofcontents: \renewcommand{\contentsname}{Contents}\sphinxtableofcontents
       preamble: |
         \tracinglostchars=3 % A missing glyph is an error.
+        \setlength{\tymin}{48pt}
         \usepackage{newunicodechar}
         \newunicodechar{✓}{\ensuremath{\checkmark}}
         \newunicodechar{○}{\ensuremath{\circ}}
