@@ -2,8 +2,11 @@
 
 import math
 import reprlib
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Callable, Collection
+from itertools import islice
 from numbers import Real
+from os import PathLike
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -15,6 +18,8 @@ Floats = NDArray[np.float64]
 
 # Products and ratios of a few such numbers stay clear of overflow and underflow.
 SMALLEST, LARGEST = 1e-30, 1e30
+# Rounding can leave an exact 1, such as 49 * (1 / 49), just short of it.
+FULL_LOAD = 1 - 1e-12
 
 
 def refuse(name: str, wanted: str, value: object) -> ValueError:
@@ -65,6 +70,24 @@ def one_of(name: str, value: Any, choices: Collection[str]) -> str:
     return value
 
 
+def flag(name: str, value: Any) -> bool:
+    if not isinstance(value, bool | np.bool_):
+        raise refuse(name, "True or False", value)
+    return bool(value)
+
+
+def path(name: str, value: Any) -> Path:
+    if not isinstance(value, str | PathLike):
+        raise refuse(name, "the name of a file or folder", value)
+    return Path(value)
+
+
+def finite(name: str, value: Any) -> float:
+    if not (_is_number(value) and abs(value) < math.inf):
+        raise refuse(name, "finite", value)
+    return float(value)
+
+
 def array(name: str, values: Any, check: Callable[[str, Any], float]) -> Floats:
     """Copy numbers into a float array whose every entry passes a range check."""
     try:
@@ -87,10 +110,14 @@ def plain(values: Any) -> Any:
 
 def items(name: str, value: Any, kind: Any, wanted: str, low: int, high: int) -> Any:
     """A tuple of ``low`` to ``high`` instances of a class; one alone will do."""
-    found = tuple(value) if isinstance(value, Iterable) else (value,)
+    try:
+        found = tuple(islice(value, high + 1))  # an iterator may never end
+    except TypeError:
+        found = (value,)
     if isinstance(value, str) or not all(isinstance(item, kind) for item in found):
         raise refuse(name, f"a list of {wanted}", value)
-    whole(f"the number of {name}", len(found), low, high)
+    if not low <= len(found) <= high:
+        raise refuse(name, f"a list of {low} to {high:,} items", value)
     return found
 
 
@@ -101,6 +128,5 @@ def clean(model: object, **checks: Callable[[str, Any], object]) -> None:
 
 
 def require_stable(utilization: float, subject: str) -> None:
-    # Rounding can leave an exact 1, such as 49 * (1 / 49), just short of it.
-    if utilization > 1 - 1e-12:
+    if utilization > FULL_LOAD:
         raise UnstableSystemError(float(utilization), subject)

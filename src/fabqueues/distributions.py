@@ -10,7 +10,6 @@ Wherever a model asks for a duration it also takes a plain number or a frozen
 ``scipy.stats`` distribution.
 """
 
-import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -44,9 +43,14 @@ class Duration(ABC):
         """The expected square of the length."""
         return self.mean**2 * (1 + self.scv)
 
-    @abstractmethod
     def sample(self, rng: np.random.Generator, size: int) -> Floats:
-        """Draw independent values."""
+        """Draw independent values, up to a billion."""
+        if not isinstance(rng, np.random.Generator):
+            raise valid.refuse("rng", "a generator, such as default_rng(0)", rng)
+        return self._sample(rng, valid.whole("size", size, 0, 10**9))
+
+    @abstractmethod
+    def _sample(self, rng: np.random.Generator, size: int) -> Floats: ...
 
     @abstractmethod
     def _atoms(self, edges: Edges) -> Atoms:
@@ -76,7 +80,7 @@ class Deterministic(Duration):
         valid.clean(self, value=valid.non_negative)
         self._describe(self.value, 0)
 
-    def sample(self, rng: np.random.Generator, size: int) -> Floats:
+    def _sample(self, rng: np.random.Generator, size: int) -> Floats:
         return np.full(size, self.value)
 
     def _atoms(self, edges: Edges) -> Atoms:
@@ -84,7 +88,7 @@ class Deterministic(Duration):
 
 
 class _GammaFamily(Duration):
-    def sample(self, rng: np.random.Generator, size: int) -> Floats:
+    def _sample(self, rng: np.random.Generator, size: int) -> Floats:
         if not self.scv:
             return np.full(size, self.mean)
         if self.scv == 1:  # much faster than the general case
@@ -94,6 +98,10 @@ class _GammaFamily(Duration):
     def _atoms(self, edges: Edges) -> Atoms:
         if not self.scv:
             return Deterministic(self.mean)._atoms(edges)
+        if self.scv < 2e-7:  # SciPy's gamma loses digits, and is all but normal
+            return atoms_of(
+                scipy.stats.norm(self.mean, self.mean * self.scv**0.5), edges
+            )
         law = scipy.stats.gamma(1 / self.scv, scale=self.mean * self.scv)
         return atoms_of(law, edges)
 
@@ -146,7 +154,7 @@ class Uniform(Duration):
             raise valid.refuse("high", f"at least low ({self.low:g})", self.high)
         self._describe((self.low + self.high) / 2, (self.high - self.low) ** 2 / 12)
 
-    def sample(self, rng: np.random.Generator, size: int) -> Floats:
+    def _sample(self, rng: np.random.Generator, size: int) -> Floats:
         return rng.uniform(self.low, self.high, size)
 
     def _atoms(self, edges: Edges) -> Atoms:
@@ -178,7 +186,7 @@ class Empirical(Duration):
     def __repr__(self) -> str:
         return f"Empirical(<{len(self.samples)} samples, mean {self.mean:.6g}>)"
 
-    def sample(self, rng: np.random.Generator, size: int) -> Floats:
+    def _sample(self, rng: np.random.Generator, size: int) -> Floats:
         return rng.choice(self._values, size)
 
     def _atoms(self, edges: Edges) -> Atoms:
@@ -196,7 +204,7 @@ class _FromScipy(Duration):
     def __repr__(self) -> str:
         return f"<scipy.stats.{self.law.dist.name}, mean {self.mean:.6g}>"
 
-    def sample(self, rng: np.random.Generator, size: int) -> Floats:
+    def _sample(self, rng: np.random.Generator, size: int) -> Floats:
         return np.asarray(self.law.rvs(size=size, random_state=rng), dtype=float)
 
     def _atoms(self, edges: Edges) -> Atoms:
@@ -215,7 +223,7 @@ class _Mixture(Duration):
         mean = means @ self.chances
         self._describe(mean, (means**2 * scvs + (means - mean) ** 2) @ self.chances)
 
-    def sample(self, rng: np.random.Generator, size: int) -> Floats:
+    def _sample(self, rng: np.random.Generator, size: int) -> Floats:
         counts = rng.multinomial(size, self.chances)
         drawn = [p.sample(rng, n) for p, n in zip(self.parts, counts, strict=True)]
         return rng.permutation(np.concatenate(drawn))
@@ -244,6 +252,6 @@ def _duration(name: str, value: DurationLike) -> Duration:
 
 def _positive_duration(name: str, value: DurationLike) -> Duration:
     duration = _duration(name, value)
-    if not 0 < duration.mean < math.inf:
+    if not duration.mean:
         raise valid.refuse(name, "a duration with a mean above 0", value)
     return duration

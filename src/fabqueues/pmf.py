@@ -55,7 +55,9 @@ class Pmf:
 
     def __call__(self, value: ArrayLike) -> Any:
         index = valid.array("value", value, _integer) - self.start
-        inside = (index >= 0) & (index < self.probabilities.size) & (index % 1 == 0)
+        if np.any(index % 1):
+            raise valid.refuse("value", "whole numbers", value)
+        inside = (index >= 0) & (index < self.probabilities.size)
         return self.probabilities[np.where(inside, index, 0).astype(int)] * inside
 
     @property

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._validation import Floats, require_stable
+from .._validation import FULL_LOAD, Floats, require_stable
 
 HOURS_PER_WEEK = 168
 
@@ -63,6 +63,6 @@ class Capacity:
 
     def require_stable(self) -> None:
         loads = pd.Series(self.utilization, self.names).sort_values(ascending=False)
-        over = loads[loads > 1 - 1e-12]
+        over = loads[loads > FULL_LOAD]
         listed = ", ".join(f"{name} at {load:.3f}" for name, load in over.items())
         require_stable(loads.iloc[0], f"the fab ({listed})")

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from .._validation import LARGEST, SMALLEST
 from ._cells import heading_key, is_empty, marks_in, to_name, to_number
 from ._files import HEADER_ROWS, MAX_ROWS, Sheet, too_many_rows
 
@@ -198,5 +199,10 @@ def _column(raw: Table, column: Column, decimal: str | None, usual: str | None) 
     ):
         words = column.range.words if math.isfinite(values[position]) else "finite"
         problem = f"must be {words}, not {values[position]:.15g}"
+        raise raw.error(int(position), column.name, problem)
+    for position in np.flatnonzero(
+        (values > LARGEST) | (values > 0) & (values < SMALLEST)
+    ):
+        problem = f"must be of a size between {SMALLEST:g} and {LARGEST:g}"
         raise raw.error(int(position), column.name, problem)
     return values

@@ -13,8 +13,9 @@ import pandas as pd
 from .. import _validation as valid
 from ..queues._inverse import INVERSIONS
 from ._capacity import Capacity
+from ._cells import name_key
 from ._forecast import Forecast, calibration, forecast
-from ._tables import find_tables, name_key, read_tables
+from ._tables import find_tables, read_tables
 
 #: A DataFrame or the path of a CSV file. A Fab stores each as a clean DataFrame.
 Table: TypeAlias = pd.DataFrame | Any
@@ -124,7 +125,7 @@ class Fab:
         ``shared_queue``, all steps at a tool set get the same, as they would under
         first come, first served. UnstableSystemError names any overloaded tool sets.
         """
-        return forecast(self, shared_queue)
+        return forecast(self, valid.flag("shared_queue", shared_queue))
 
     @property
     def _capacity(self) -> Capacity:
@@ -171,7 +172,7 @@ def _edited(
 
 def copy_sample(folder: str | PathLike[str]) -> Path:
     """Copy the tables of a small made-up fab into a folder, overwriting nothing."""
-    folder = Path(folder)
+    folder = valid.path("folder", folder)
     sources = [
         f for f in (files(__package__) / "sample").iterdir() if f.name.endswith(".csv")
     ]

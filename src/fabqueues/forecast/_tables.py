@@ -12,11 +12,10 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from .. import _validation as valid
 from ._cells import heading_key, name_key
 from ._columns import Column, Range, Table, from_frame, from_sheet
 from ._files import Sheet, read_csv, read_workbook
-
-__all__ = ["Tables", "find_tables", "name_key", "read_tables"]
 
 MAX_TOOL_SETS = 2_000
 
@@ -74,8 +73,10 @@ def read_tables(
     decimal: str | None = None,
 ) -> Tables:
     """Read and check the tables, each a DataFrame or the path of a CSV file."""
-    if decimal not in (None, ".", ","):
-        raise ValueError(f"decimal must be '.' or ',', not {decimal!r}")
+    if decimal is not None:
+        valid.one_of("decimal", decimal, (".", ","))
+    if not isinstance(encoding, str | None):
+        raise valid.refuse("encoding", "a name such as 'utf-8'", encoding)
     sets = _table("tool_sets", tool_sets, encoding, decimal)
     if len(sets.rows) > MAX_TOOL_SETS:
         raise ValueError(
@@ -111,7 +112,7 @@ def find_tables(
     decimal: str | None = None,
 ) -> Tables:
     """Read a folder of CSV files or a workbook's sheets, named after the tables."""
-    path = Path(path).expanduser()
+    path = valid.path("path", path).expanduser()
     names = {heading_key(name): name for name in SCHEMA}
     found: Sequence[tuple[str, Source]]
     if path.is_dir():

@@ -16,6 +16,10 @@ if TYPE_CHECKING:
     from ._events import ScheduledStop
     from ._machine import Machine
 
+# The true waits lie between those of high and low priority. An answer may stray
+# outside that range by this share before it is refused.
+MOST_STRAY = 0.3
+
 
 def waits(machine: "Machine", stop: "ScheduledStop") -> tuple[float, float]:
     """The mean waits of lots and of stops."""
@@ -34,9 +38,15 @@ def waits(machine: "Machine", stop: "ScheduledStop") -> tuple[float, float]:
     lot_residual = Moments.of(service).residual(rate)
     stop_residual = Moments.of(stop.duration).residual(stop_rate)
 
+    residual = lot_residual + stop_residual
+    # The waits of lots and of stops when the stops have high, and low, priority.
+    high = residual / (1 - stops) / (1 - load), residual / (1 - stops)
+    low = residual / (1 - lots), residual / (1 - lots) / (1 - load)
+
     # No stop ever waits this long, and a longer limit would only magnify rounding.
     longest_task = 2 * max(lot_residual / lots, stop_residual / (stops or 1))
-    limit = min(limit, 1000 * longest_task / (1 - load) ** 2)
+    if limit > 1000 * longest_task / (1 - lots) / (1 - load):
+        return low
 
     def tail(s: Any) -> Any:
         """The transform of P(a low-priority stop waits longer than t)."""
@@ -61,8 +71,17 @@ def waits(machine: "Machine", stop: "ScheduledStop") -> tuple[float, float]:
     in_process = lot_residual / lots
     after = weight * in_process / (1 - stops) + (1 - weight) * (in_process + own_wait)
     stop_wait = before + (own_wait - own_before) + (overdue - own_overdue) * after
-    queued_work = load * (lot_residual + stop_residual) / (1 - load)
-    return (queued_work - stops * stop_wait) / lots, stop_wait
+    lot_wait = (load * residual / (1 - load) - stops * stop_wait) / lots
+    # That difference magnifies any error when lots are a small part of the queue.
+    found = np.array([lot_wait, stop_wait])
+    if np.any(found < np.minimum(high, low) * (1 - MOST_STRAY)) or np.any(
+        found > np.maximum(high, low) * (1 + MOST_STRAY)
+    ):
+        raise ValueError(
+            f"the approximation for max_delay={limit:g} fails here: its waits are far "
+            "from those of both high and low priority; simulate this machine instead"
+        )
+    return lot_wait, stop_wait
 
 
 def _invert(transform: Any, time: float, at_zero: float) -> tuple[float, float]:

@@ -26,19 +26,27 @@ class Estimate:
     half_width: Any
     replications: int
 
+    def __post_init__(self) -> None:
+        mean = valid.array("mean", self.mean, valid.finite)
+        width = valid.array("half_width", self.half_width, valid.finite)
+        if width.shape != mean.shape or np.any(width < 0):
+            wanted = "0 or more, in the shape of mean"
+            raise valid.refuse("half_width", wanted, self.half_width)
+        vars(self).update(
+            mean=valid.plain(mean),
+            half_width=valid.plain(width),
+            replications=valid.whole("replications", self.replications, 2, 10**9),
+        )
+
     @classmethod
     def from_samples(cls, samples: ArrayLike) -> "Estimate":
         """Student's interval from one value (or one row) per replication."""
-        values = np.asarray(samples)
-        if values.dtype.kind not in "iuf" or not np.isfinite(values).all():
-            raise valid.refuse("samples", "finite numbers", samples)
+        values = valid.array("samples", samples, valid.finite)
         if values.ndim == 0 or len(values) < 2:
             raise valid.refuse("samples", "two or more replications", samples)
         count = len(values)
         mean, error = values.mean(axis=0), values.std(axis=0, ddof=1) / count**0.5
         half_width = scipy.special.stdtrit(count - 1, 0.975) * error
-        if values.ndim == 1:
-            return cls(float(mean), float(half_width), count)
         return cls(mean, half_width, count)
 
     @property

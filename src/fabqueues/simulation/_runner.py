@@ -31,6 +31,8 @@ KERNELS = {
 }
 MOST_EVENTS = 10**11
 MOST_LOGGED_EVENTS = 5 * 10**6
+MOST_WEEKLY_LOTS = 10**7
+LONGEST_RUN = 1e12  # in mean process times
 
 
 def simulate(
@@ -73,8 +75,11 @@ def simulate(
     if threads is None:
         threads = os.cpu_count() or 1
     threads = valid.whole("threads", threads, 1, 1024)
-    horizon, warmup = _run_lengths(system, horizon, warmup)
-    _require_few_events(system, (warmup + horizon) * len(seeds), MOST_EVENTS)
+    progress = valid.flag("progress", progress)
+    horizon, warmup = _run_lengths(system, horizon, warmup, _latest(model))
+    cure = "lower the horizon, the warmup or the replications"
+    _require_few_events(system, (warmup + horizon) * len(seeds), MOST_EVENTS, cure)
+    _require_fine_clock(model, warmup + horizon)
     runs = _replicate(system, seeds, warmup, horizon, threads, progress)
     estimates = {}
     for name in runs[0]:
@@ -103,8 +108,9 @@ def sample_path(model: object, horizon: float, seed: int = 0) -> "pd.DataFrame":
 
     system, horizon = _system(model), valid.positive("horizon", horizon)
     if not system.activities:
-        raise ValueError(f"a {type(model).__name__} has no sample path to show")
-    _require_few_events(system, horizon, MOST_LOGGED_EVENTS)
+        raise ValueError(f"a {type(model).__name__} model has no sample path to show")
+    _require_few_events(system, horizon, MOST_LOGGED_EVENTS, "shorten the horizon")
+    _require_fine_clock(model, horizon)
     logs = [log.copy() for _, _, log in system.play(_seed(seed), 0.0, horizon, True)]
     path = pd.DataFrame(np.concatenate(logs), columns=["activity", *system.columns])
     path = path.astype({name: int for name in path if name not in ("start", "end")})
@@ -135,8 +141,11 @@ def simulate_weeks(
     from ._fab import weekly
 
     system, tables = weekly(fab, starts)
+    # The lots that an overloaded week leaves behind are all held in memory.
+    if (most := starts.to_numpy(float).sum(axis=1).max()) > MOST_WEEKLY_LOTS:
+        raise valid.refuse("starts", f"at most {MOST_WEEKLY_LOTS:,} lots a week", most)
     horizon = float(HOURS_PER_WEEK * len(starts))
-    _require_few_events(system, horizon, MOST_EVENTS)
+    _require_few_events(system, horizon, MOST_EVENTS, "lower the starts")
     (run,) = _replicate(system, [_seed(seed)], 0.0, horizon, threads=1, progress=True)
     return tables(run["totals"])
 
@@ -154,23 +163,37 @@ def _seed(seed: int) -> np.random.SeedSequence:
 
 
 def _run_lengths(
-    system: System, horizon: float | None, warmup: float | None
+    system: System, horizon: float | None, warmup: float | None, latest: float
 ) -> tuple[float, float]:
     if horizon is None:
         events = 1000 * system.memory * system.event_rate
         events = np.clip(events, 1e5, system.most_default_events)
-        horizon = events / system.event_rate
+        horizon = min(events / system.event_rate, latest / 2)
     horizon = valid.positive("horizon", horizon)
     if warmup is None:
         warmup = min(10 * system.memory, horizon)
     return horizon, valid.non_negative("warmup", warmup)
 
 
-def _require_few_events(system: System, time: float, limit: int) -> None:
+def _require_few_events(system: System, time: float, limit: int, cure: str) -> None:
     if (events := time * system.event_rate) > limit:
         raise ValueError(
             f"the run would take about {events:.2g} events, and the limit is "
-            f"{limit:.0e}: shorten the horizon"
+            f"{limit:.0e}: {cure}"
+        )
+
+
+def _latest(model: object) -> float:
+    """Beyond this, the clock's rounding error passes 0.01% of a process time."""
+    service = getattr(model, "service", None)
+    return LONGEST_RUN * service.mean if service else np.inf
+
+
+def _require_fine_clock(model: object, end: float) -> None:
+    if end > _latest(model):
+        raise ValueError(
+            f"the horizon and any warmup come to {end:.3g}, and the limit is "
+            f"{LONGEST_RUN:.0e} mean process times: rounding would distort them"
         )
 
 

@@ -136,8 +136,9 @@ class VehicleLoop:
             raise valid.refuse("rates", f"{len(routes)} numbers, one per route", rates)
         demand = np.zeros((machines, machines))
         for route, rate in zip(routes, lots, strict=True):
+            listed = np.atleast_1d(route) if isinstance(route, np.ndarray) else route
             stops = [
-                valid.whole("a machine in routes", i, 0, machines - 1) for i in route
+                valid.whole("a machine in routes", i, 0, machines - 1) for i in listed
             ]
             if len(stops) < 2:
                 raise valid.refuse("each of routes", "two or more machines", route)
@@ -230,7 +231,7 @@ class VehicleLoop:
         ``blocking`` is as in `analyze`.
         """
         for vehicles in range(1, self.travel_times.size):
-            if (utilization := self._utilization(blocking, vehicles)) < 1 - 1e-12:
+            if (utilization := self._utilization(blocking, vehicles)) < valid.FULL_LOAD:
                 return vehicles
         raise UnstableSystemError(utilization, "even the largest fleet")
 
