@@ -3,7 +3,7 @@ BIN := .venv/bin
 READY := .venv/.installed
 export TQDM_DISABLE := 1
 
-.PHONY: book pdf handouts test lab refresh lint clean
+.PHONY: book pdf handouts test lab refresh lint bench mutants try-install clean
 
 book: $(READY)
 	$(BIN)/jupyter-book build . --all -W -n --keep-going
@@ -29,6 +29,15 @@ lint: $(READY)
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+bench: $(READY)
+	$(BIN)/python tests/benchmarks/run.py
+
+mutants: $(READY)
+	$(BIN)/python tests/mutants.py $(NOTEBOOKS)
+
+try-install: $(READY)
+	$(BIN)/python tests/install.py $(FROM)
 
 clean:
 	rm -rf _build

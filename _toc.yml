@@ -35,4 +35,5 @@ parts:
       - file: book/reference/glossary
       - file: book/reference/api
       - file: book/reference/tables
+      - file: book/reference/performance
       - file: book/reference/bibliography

@@ -47,6 +47,7 @@ def test_fractional_tools_edges_and_broadcasting(method):
     [
         ToolSet(8, Exponential(1), 10),
         ToolSet(3.2, 1, 4),
+        ToolSet(76, Exponential(1), 80),
         ToolSet(2.1, Exponential(1), 3, 0),
         ToolSet(2.1, Exponential(1), 3, 4),
         ToolSet(0.7, Gamma(1, 2), 1),

@@ -36,16 +36,3 @@ def note(log: Floats, row: int, what: int, who: int, start: float, stop: float) 
     """Write a row of the log, and return the next row."""
     log[row, 0], log[row, 1], log[row, 2], log[row, 3] = what, who, start, stop
     return row + 1
-
-
-@compiled
-def sink(heap: Floats, value: float) -> None:
-    """Replace the smallest entry of a binary heap, in place and without allocating."""
-    place, child = 0, 1
-    while child < len(heap):
-        child += child + 1 < len(heap) and heap[child + 1] < heap[child]
-        if value <= heap[child]:
-            break
-        heap[place] = heap[child]
-        place, child = child, 2 * child + 1
-    heap[place] = value

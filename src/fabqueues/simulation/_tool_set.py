@@ -8,12 +8,33 @@ from .. import _validation as valid
 from .._validation import Floats
 from ..distributions import Gamma
 from ..queues import ToolSet
-from ._compiled import Ints, compiled, note, overlap, sink
+from ._compiled import Ints, compiled, note, overlap
 from ._system import BLOCK, System
 
 GAP, SERVICE = range(2)
 WAITING, PROCESSING = range(2)
 LOTS, WAIT, WORK, QUEUE_AREA, BUSY_AREA = range(5)
+
+
+@compiled
+def replace_earliest(free: Floats, time: float) -> float:
+    """Put a later time in place of the first of a heap, and return the new first."""
+    last = len(free) - 1
+    if last < 48:
+        # Keeping a short list sorted needs no branches, which beats a true heap.
+        for place in range(last):
+            free[place] = min(max(free[place], time), free[place + 1])
+        free[last] = max(free[last], time)
+        return free[0]
+    place, child = 0, 1
+    while child <= last:
+        child += child < last and free[child + 1] < free[child]
+        if time <= free[child]:
+            break
+        free[place] = free[child]
+        place, child = child, 2 * child + 1
+    free[place] = time
+    return free[0]
 
 
 @compiled
@@ -26,15 +47,17 @@ def kernel(
     end: float,
     tools: int,
 ) -> Iterator[tuple[float, int]]:
-    free = np.zeros(tools)  # a heap
-    arrival, served = 0.0, 0
+    free = np.zeros(tools)
+    arrival, earliest, served = 0.0, 0.0, 0
     while arrival < end:
         rows = 0
         lots = waited = worked = queued = busy = 0.0
         for i in range(BLOCK):
             arrival += draws[GAP, i]
-            start, work = max(arrival, free[0]), draws[SERVICE, i]
-            sink(free, start + work)
+            start, work = max(arrival, earliest), draws[SERVICE, i]
+            earliest = start + work
+            if tools > 1:
+                earliest = replace_earliest(free, earliest)
             if begin <= arrival < end:
                 lots, waited, worked = (
                     lots + 1,
