@@ -82,14 +82,20 @@ def test_e10_lookup():
 
 
 def patient(priority="low", **options):
-    return Machine(0.6, Gamma(1, 0.3), [ScheduledStop(40, Gamma(8, 0.5), priority, **options)])
+    return Machine(
+        0.6, Gamma(1, 0.3), [ScheduledStop(40, Gamma(8, 0.5), priority, **options)]
+    )
 
 
-@pytest.mark.parametrize(("limit", "priority"), [(0, "high"), (1e-7, "high"), (1e25, "low")])
+@pytest.mark.parametrize(
+    ("limit", "priority"), [(0, "high"), (1e-7, "high"), (1e25, "low")]
+)
 def test_a_delay_limit_spans_the_two_priorities(limit, priority):
     limited, extreme = patient(max_delay=limit).analyze(), patient(priority).analyze()
     assert limited.waiting_time == pytest.approx(extreme.waiting_time, rel=1e-4)
-    assert limited.stop_waiting_time == pytest.approx(extreme.stop_waiting_time, rel=1e-4)
+    assert limited.stop_waiting_time == pytest.approx(
+        extreme.stop_waiting_time, rel=1e-4
+    )
     assert not limited.exact
 
 

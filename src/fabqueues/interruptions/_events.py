@@ -76,6 +76,7 @@ class ScheduledStop:
     max_delay
         For low priority: after waiting this long, it goes before the lots after
         all. The analysis is approximate, and needs it to be the only interruption.
+        It is poor for stops that are shorter than lots and outweigh them in load.
     """
 
     mean_interval: float

@@ -177,7 +177,9 @@ def weekly(fab: Fab, starts: Any) -> tuple[System, Any]:
         raise valid.refuse("fab", "a Fab", fab)
     if not isinstance(starts, pd.DataFrame):
         raise valid.refuse("starts", "a DataFrame of weeks by products", starts)
-    weeks = valid.whole("the number of weeks", len(starts), 1, 10**7 // len(fab.routes))
+    weeks = valid.whole(
+        "the number of weeks in starts", len(starts), 1, 10**7 // len(fab.routes)
+    )
     lots = np.tile(fab.starts["lots_per_week"].to_numpy(), (weeks, 1))
     columns = rows_named(fab.starts, "starts", starts.columns)
     lots[:, columns] = valid.array("starts", starts.to_numpy(), valid.non_negative)

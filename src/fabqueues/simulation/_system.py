@@ -54,7 +54,7 @@ class System:
 
         def refill() -> None:
             for s in np.flatnonzero(used).tolist():
-                draws[s, : used[s]] = self.durations[s].sample(streams[s], used[s])
+                draws[s, : used[s]] = self.durations[s]._sample(streams[s], used[s])
             used[:] = 0
 
         refill()

@@ -59,17 +59,21 @@ def kernel(
             if tools > 1:
                 earliest = replace_earliest(free, earliest)
             if begin <= arrival < end:
-                lots, waited, worked = (
-                    lots + 1,
-                    waited + (start - arrival),
-                    worked + work,
-                )
-            queued += overlap(arrival, start, begin, end)
-            busy += overlap(start, start + work, begin, end)
+                lots += 1
+                waited += start - arrival
+                worked += work
+                if start + work > end:  # take back what lies beyond the window
+                    queued -= max(start - end, 0.0)
+                    busy -= start + work - max(start, end)
+            elif arrival < begin:
+                queued += overlap(arrival, start, begin, end)
+                busy += overlap(start, start + work, begin, end)
             if len(log):
                 rows = note(log, rows, WAITING, served + i, arrival, start)
                 rows = note(log, rows, PROCESSING, served + i, start, start + work)
-        totals += np.array([lots, waited, worked, queued, busy / tools])
+        totals += np.array(
+            [lots, waited, worked, waited + queued, (worked + busy) / tools]
+        )
         used[:], served = BLOCK, served + BLOCK
         yield arrival, rows
 
