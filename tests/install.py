@@ -40,7 +40,8 @@ def try_install(source, folder):
         run("-m", "pip", "wheel", "-q", "--no-deps", "./tree")
         url = next(folder.glob("*.whl")).as_uri()
     else:
-        url = f"git+{ROOT.as_uri()}"
+        # Older versions of pip refuse a URL with no host.
+        url = "git+" + ROOT.as_uri().replace("file://", "file://localhost", 1)
     pins = [
         line
         for line in (ROOT / "requirements.txt").read_text().splitlines()
