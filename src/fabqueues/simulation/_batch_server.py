@@ -80,6 +80,7 @@ def system(server: BatchServer) -> System:
         totals=6,
         measure=measure,
         event_rate=rate,
+        process_time=run.mean,
         memory=run.mean * (1 + variability / (1 - server.load) ** 2)
         + server.min_batch / rate,
         activities=("waiting", "processing"),

@@ -22,6 +22,7 @@ from ..forecast._fab import rows_named
 from ._compiled import Ints, compiled, draw
 from ._system import BLOCK, System
 
+MOST_WEEKLY_LOTS = 10**7
 CLOCKS = 0  # unit exponentials; tool set k draws its process times from stream k + 1
 VISITS, QUEUED, WORKED, FINISHED, CYCLE = range(5)
 
@@ -188,6 +189,9 @@ def weekly(fab: Fab, starts: Any) -> tuple[System, Any]:
     fab.scenario(
         starts=dict(zip(fab.starts["product"], lots[-1], strict=True))
     )._capacity.require_stable()
+    # The lots that an overloaded week leaves behind are all held in memory.
+    if (most := starts.to_numpy(float).sum(axis=1).max()) > MOST_WEEKLY_LOTS:
+        raise valid.refuse("starts", f"at most {MOST_WEEKLY_LOTS:,} lots a week", most)
     base, order = _system(fab, lots / HOURS_PER_WEEK)
     steps = fab.routes.iloc[order]
 

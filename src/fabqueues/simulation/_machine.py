@@ -201,5 +201,6 @@ def system(model: Machine | MaintenancePlan) -> System:
         memory=2 * values._residual / (1 - values.utilization) ** 2
         + values.warmup.mean / (1 - values.utilization)
         + max(intervals),
+        process_time=machine.service.mean,
         activities=ACTIVITIES,
     )

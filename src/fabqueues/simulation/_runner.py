@@ -31,8 +31,8 @@ KERNELS = {
 }
 MOST_EVENTS = 10**11
 MOST_LOGGED_EVENTS = 5 * 10**6
-MOST_WEEKLY_LOTS = 10**7
-LONGEST_RUN = 1e12  # in mean process times
+# In mean process times. Beyond it, the clock's rounding error passes 0.01% of one.
+LONGEST_RUN = 1e12
 
 
 def simulate(
@@ -76,10 +76,10 @@ def simulate(
         threads = os.cpu_count() or 1
     threads = valid.whole("threads", threads, 1, 1024)
     progress = valid.flag("progress", progress)
-    horizon, warmup = _run_lengths(system, horizon, warmup, _latest(model))
+    horizon, warmup = _run_lengths(system, horizon, warmup)
     cure = "lower the horizon, the warmup or the replications"
     _require_few_events(system, (warmup + horizon) * len(seeds), MOST_EVENTS, cure)
-    _require_fine_clock(model, warmup + horizon)
+    _require_fine_clock(system, warmup + horizon)
     runs = _replicate(system, seeds, warmup, horizon, threads, progress)
     estimates = {}
     for name in runs[0]:
@@ -110,7 +110,7 @@ def sample_path(model: object, horizon: float, seed: int = 0) -> "pd.DataFrame":
     if not system.activities:
         raise ValueError(f"a {type(model).__name__} model has no sample path to show")
     _require_few_events(system, horizon, MOST_LOGGED_EVENTS, "shorten the horizon")
-    _require_fine_clock(model, horizon)
+    _require_fine_clock(system, horizon)
     logs = [log.copy() for _, _, log in system.play(_seed(seed), 0.0, horizon, True)]
     path = pd.DataFrame(np.concatenate(logs), columns=["activity", *system.columns])
     path = path.astype({name: int for name in path if name not in ("start", "end")})
@@ -141,9 +141,6 @@ def simulate_weeks(
     from ._fab import weekly
 
     system, tables = weekly(fab, starts)
-    # The lots that an overloaded week leaves behind are all held in memory.
-    if (most := starts.to_numpy(float).sum(axis=1).max()) > MOST_WEEKLY_LOTS:
-        raise valid.refuse("starts", f"at most {MOST_WEEKLY_LOTS:,} lots a week", most)
     horizon = float(HOURS_PER_WEEK * len(starts))
     _require_few_events(system, horizon, MOST_EVENTS, "lower the starts")
     (run,) = _replicate(system, [_seed(seed)], 0.0, horizon, threads=1, progress=True)
@@ -163,12 +160,12 @@ def _seed(seed: int) -> np.random.SeedSequence:
 
 
 def _run_lengths(
-    system: System, horizon: float | None, warmup: float | None, latest: float
+    system: System, horizon: float | None, warmup: float | None
 ) -> tuple[float, float]:
     if horizon is None:
         events = 1000 * system.memory * system.event_rate
         events = np.clip(events, 1e5, system.most_default_events)
-        horizon = min(events / system.event_rate, latest / 2)
+        horizon = min(events / system.event_rate, LONGEST_RUN * system.process_time / 2)
     horizon = valid.positive("horizon", horizon)
     if warmup is None:
         warmup = min(10 * system.memory, horizon)
@@ -183,14 +180,8 @@ def _require_few_events(system: System, time: float, limit: int, cure: str) -> N
         )
 
 
-def _latest(model: object) -> float:
-    """Beyond this, the clock's rounding error passes 0.01% of a process time."""
-    service = getattr(model, "service", None)
-    return LONGEST_RUN * service.mean if service else np.inf
-
-
-def _require_fine_clock(model: object, end: float) -> None:
-    if end > _latest(model):
+def _require_fine_clock(system: System, end: float) -> None:
+    if end > LONGEST_RUN * system.process_time:
         raise ValueError(
             f"the horizon and any warmup come to {end:.3g}, and the limit is "
             f"{LONGEST_RUN:.0e} mean process times: rounding would distort them"

@@ -37,6 +37,8 @@ class System:
     event_rate: float
     memory: float
     most_default_events: float = 2e7
+    #: The mean time that the clock must still resolve when the run ends.
+    process_time: float = np.inf
     #: The log's first column indexes the activities; the rest are named here.
     activities: Sequence[str] = ()
     columns: Sequence[str] = ("lot", "start", "end")

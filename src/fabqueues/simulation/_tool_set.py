@@ -99,6 +99,7 @@ def system(model: ToolSet) -> System:
         totals=5,
         measure=measure,
         event_rate=model.arrival_rate,
+        process_time=service.mean,
         memory=service.mean * (1 + service.scv + congestion) + gaps.mean,
         activities=("waiting", "processing"),
     )
