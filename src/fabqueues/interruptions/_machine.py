@@ -36,8 +36,8 @@ class MachineResult(Result):
         The mean and variability of the generalized service time: from claiming the
         machine to leaving, changeovers and repairs included.
     effective_process_time, effective_process_scv
-        The same from the moment that a lot is first in line. With scheduled stops
-        these are None, and only a simulation measures them.
+        The same from the moment that a lot is there and the one before it has left.
+        With scheduled stops these are None, and only a simulation measures them.
     stop_waiting_time
         The mean delay of each ScheduledStop, in the order given; None if none is.
     """
