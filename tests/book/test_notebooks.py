@@ -88,6 +88,12 @@ def test_the_book_has_a_hundred_exercises():
     assert sum(len(EXERCISE.findall(text)) for text in texts) >= 100
 
 
+def test_the_text_quotes_the_stored_run_itself(cells):
+    outputs = [output for cell in cells for output in cell.get("outputs", [])]
+    records = [output.get("metadata", {}).get("fabqueues", {}) for output in outputs]
+    assert [record["adrift"] for record in records if "adrift" in record] == []
+
+
 def test_pinned_numbers_stand_in_the_text(cells):
     text = " ".join(
         cell.source if cell.cell_type == "markdown" else str(cell.metadata)

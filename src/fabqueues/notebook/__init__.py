@@ -7,6 +7,7 @@ from ._bays import random_bay
 from ._checks import CheckFailed, Checks
 from ._display import board, table
 from ._ledger import PaperChecks
+from ._propagation import propagate
 from ._slider import slider
 from ._style import COLORS, dots, figure, timeline
 
@@ -18,6 +19,7 @@ __all__ = [
     "board",
     "dots",
     "figure",
+    "propagate",
     "random_bay",
     "slider",
     "table",

@@ -18,7 +18,7 @@ def random_bay(seed: int, crowded: bool = False) -> VehicleLoop:
     and 2 to 6 routes from the stocker through 2 to 4 tools and back. The demand is
     20% to 70% of the capacity by the paper's model.
     """
-    rng = np.random.default_rng(seed)
+    rng = np.random.Generator(np.random.PCG64(seed))  # NumPy's default may change
     machines = int(rng.integers(5, 21))
     routes = [
         [0, *rng.choice(range(1, machines), rng.integers(2, 5), replace=False), 0]
@@ -48,7 +48,7 @@ def random_loop(
     The caller scales that demand down. ``density`` bounds the vehicles per machine.
     Segments are equal, short and long by turns, or random; a stop takes 3 to 40.
     """
-    rng = np.random.default_rng(seed)
+    rng = np.random.Generator(np.random.PCG64(seed))
     size = round(np.exp(rng.uniform(*np.log(machines))))
     travel = [
         np.full(2 * size, rng.uniform(2, 8)),

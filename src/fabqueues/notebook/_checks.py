@@ -15,9 +15,12 @@ from ._display import keep, show
 
 #: The chance that one call of `simulated` rejects a right answer.
 FALSE_ALARM = 0.001
+#: The same for one simulated number of the text, of which a chapter has dozens.
+TEXT_ALARM = 0.0001
 TALLIES = [
     ("✓", "check", "passed"),
     ("≠", "difference", "from the paper"),
+    ("≈", "statement", "within sampling error of this run"),
     ("○", "item", "with nothing to compare"),
 ]
 
@@ -105,20 +108,32 @@ class Checks:
     def quoted(self, *pairs: tuple[str, Any]) -> None:
         """Numbers quoted in the text, such as ``("12.5%", 0.1249)``, are right.
 
-        A summary leaves these checks out.
+        Give a simulated number as an `Estimate`. With other random numbers than the
+        text's, it then passes within the sampling error of both runs, and says so.
+        Otherwise a summary leaves these checks out.
         """
-        wrong = []
-        for text, value in pairs:
-            digits = text.replace("−", "-").replace(",", "").removesuffix("%")
-            scale = 100 if text.endswith("%") else 1
-            if not rounds_to(scale * float(value), np.array(digits)):
-                wrong.append(f"{text} for {value}")
+        wrong = [f"{t} for {value}" for t, value in pairs if not self._reads(t, value)]
         require(pairs and not wrong, "the text is out of date", "; ".join(wrong))
         texts = [text for text, _ in pairs]
         if self._folded:
             keep(quoted=texts)
         else:
             show(f"✓ As quoted in the text: {'; '.join(texts)}.", quoted=texts)
+
+    def between(self, low: Any, estimates: Any, high: Any, claim: str) -> None:
+        """Simulated values lie between bounds, which may be arrays or infinite.
+
+        One that lies outside by no more than sampling error passes, and says so.
+        """
+        mean, error, _, freedom = unpack(estimates)
+        outside = np.maximum(flat(low) - mean, mean - flat(high))
+        require(outside.shape == mean.shape, claim, "the counts of values differ")
+        near = outside <= drift(error, freedom, mean.size)
+        require(near.all(), claim, f"{mean[~near]} is not from {low} to {high}")
+        if (outside > 0).any():
+            self._report(f"≈ Within sampling error: {claim}", adrift=claim)
+        else:
+            self._report(f"✓ {claim}")
 
     def summary(self) -> None:
         """Show the lines folded since the last summary, under one that counts them."""
@@ -133,6 +148,22 @@ class Checks:
             opening = f'<details class="checks"><summary>{heading}</summary>'
             show("\n\n".join([opening, *lines, "</details>"]))
 
+    def _reads(self, text: str, value: Any) -> bool:
+        """Whether the text is the value rounded, or could be another run's."""
+        digits = np.array(text.replace("−", "-").replace(",", "").removesuffix("%"))
+        scale = 100 if text.endswith("%") else 1
+        if rounds_to(scale * float(value), digits):
+            return True
+        if not isinstance(value, Estimate):
+            return False
+        value = scale * value
+        allowed = drift(value.standard_error, value.replications - 1)
+        if abs(float(value) - float(digits)) > allowed + last_place(digits) / 2:
+            return False
+        found = f"{value!r}{'%' * (scale > 1)}"
+        self._report(f"≈ The text has {text}, and this run {found}.", adrift=text)
+        return True
+
     def _report(self, line: str, **record: object) -> None:
         if not self._folded:
             show(line, **record)
@@ -140,6 +171,11 @@ class Checks:
         self._lines += (line,)
         if record:
             keep(**record)
+
+
+def drift(error: Any, freedom: Any, values: int = 1) -> Any:
+    """How far apart two equally long runs can be."""
+    return scipy.stats.t.isf(TEXT_ALARM / 2 / values, freedom) * 2**0.5 * error
 
 
 def count(number: int, noun: str) -> str:

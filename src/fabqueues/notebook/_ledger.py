@@ -10,6 +10,7 @@ import scipy
 import sympy as sp
 
 from ..papers import Paper
+from ..simulation import Estimate
 from ._checks import (
     Checks,
     count,
@@ -64,16 +65,17 @@ class PaperChecks(Checks):
         equations: str,
         limits: Any,
         exact: Any,
-        error: tuple[str, float],
+        error: tuple[str, Any],
         note: str,
     ) -> None:
         """An approximation has exact limiting cases, and a measured error.
 
-        ``error`` is the figure as the text quotes it, and as measured.
+        ``error`` is the figure as the text quotes it, and as measured: see
+        :meth:`quoted`.
         """
         require_identical(limits, exact, f"the limits of Eq. {equations}")
         quoted, measured = error
-        agree = rounds_to(100 * measured, np.array(quoted.removesuffix("%")))
+        agree = self._reads(quoted.removesuffix("%") + "%", measured)
         require(agree, f"Eq. {equations} errs by {quoted}", f"measured {measured}")
         self._equations(equations, "heuristic", f"{note} Measured error: {quoted}.")
 
@@ -144,8 +146,12 @@ class PaperChecks(Checks):
             group, estimates, their_error, where, correlation=correlation
         )
         require(found.significant, group, f"agrees as a whole: {found!r}")
-        pinned = np.array(offset.replace("−", "-").removesuffix("%"))
-        as_pinned = rounds_to(100 * found.offset, pinned)
+        _, means, errors, freedom = self._runs(group, estimates, 0.0)
+        # Our runs may share their random numbers, so their errors may all add up.
+        noise = np.mean((errors / np.maximum(abs(means), 1e-300))[where])
+        width = noise * scipy.special.stdtrit(freedom.min(), 0.975)
+        ours = Estimate(found.offset, width, freedom.min() + 1)
+        as_pinned = self._reads(offset.removesuffix("%") + "%", ours)
         require(as_pinned, group, f"the offset is {found.offset:%}, not {offset}")
         self._numbers(group, where, "differs", _summary(found, correlation, note))
 
