@@ -62,3 +62,53 @@ def test_two_runs_of_one_system_are_seldom_told_apart(correlation):
 def test_an_impossible_correlation_is_refused(correlation):
     with pytest.raises(ValueError, match="correlation"):
         check.consistent(GROUP, runs(np.zeros(CELLS)), 0, correlation=correlation)
+
+
+EXACT = Estimate(np.full(CELLS, 97.0), np.zeros(CELLS), 10**6)
+# With errors of this size, a gap of 3 in every cell is just significant.
+CRITICAL = 3 * 9 / 2.576
+VERDICTS = {
+    "consistent": (lambda error: check.consistent(GROUP, EXACT, error), -1),
+    "inconsistent": (
+        lambda error: check.inconsistent(GROUP, EXACT, error, "3.1%", ""),
+        1,
+    ),
+}
+
+
+@pytest.mark.parametrize("name", VERDICTS)
+def test_noise_in_the_errors_makes_a_close_call_and_no_more(name, capsys):
+    verdict, against = VERDICTS[name]
+
+    def errors(factor):
+        error = CRITICAL * factor**against
+        return Estimate(error, 0.1 * error, 200)  # a standard error of 5%
+
+    verdict(errors(0.9))
+    assert "≈" not in capsys.readouterr().out
+    verdict(errors(1.1))
+    assert "close call" in capsys.readouterr().out
+    for error in errors(1.1).mean, errors(1.6):
+        with pytest.raises(CheckFailed, match="as a whole"):
+            verdict(error)
+
+
+def test_one_cell_with_a_noisy_error_is_a_close_call_too(capsys):
+    def one_gap(size):
+        return Estimate(100 - size * np.eye(CELLS)[0], np.zeros(CELLS), 10**6)
+
+    error = Estimate(np.ones(CELLS), np.full(CELLS, 0.1), 200)
+    check.consistent(GROUP, one_gap(4.2), error)  # the limit is 3.8
+    assert "close call" in capsys.readouterr().out
+    with pytest.raises(CheckFailed, match="outside sampling error"):
+        check.consistent(GROUP, one_gap(6), error)
+
+
+def test_noisy_weights_may_move_the_offset_a_little(capsys):
+    exact = Estimate(np.resize([90.0, 98.0], CELLS), np.zeros(CELLS), 10**6)
+    error = Estimate(np.ones(CELLS), np.full(CELLS, 0.3), 200)
+    check.inconsistent(GROUP, exact, error, "6.6%", "")
+    assert "this run 6.4" in capsys.readouterr().out
+    for their_error, offset in (error.mean, "6.6%"), (error, "7.5%"):
+        with pytest.raises(CheckFailed, match="the offset is"):
+            check.inconsistent(GROUP, exact, their_error, offset, "")

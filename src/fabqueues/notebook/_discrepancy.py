@@ -22,20 +22,33 @@ class Discrepancy:
         more precise ones, and its standard error.
     size
         The root mean square of the gaps, in standard errors. Noise gives about 1.
-    shifted, scattered
-        Whether the offset, or the size, is more than noise explains. The size shows
-        gaps of opposite signs, which cancel in the offset.
+    shift, scatter
+        The offset and the size, each as a multiple of the most that noise explains.
+        The size shows gaps of opposite signs, which cancel in the offset.
     """
 
     offset: float
     offset_error: float
     size: float
-    shifted: bool
-    scattered: bool
+    shift: float
+    scatter: float
+
+    @property
+    def shifted(self) -> bool:
+        return self.shift > 1
+
+    @property
+    def scattered(self) -> bool:
+        return self.scatter > 1
+
+    @property
+    def strength(self) -> float:
+        """The larger of the two multiples, kept above zero."""
+        return max(self.shift, self.scatter, 1e-300)
 
     @property
     def significant(self) -> bool:
-        return self.shifted or self.scattered
+        return self.strength > 1
 
     def __str__(self) -> str:
         side = "below" if self.offset < 0 else "above"
@@ -53,19 +66,17 @@ def measure(
         raise ValueError(f"correlation must be from 0 to 1, not {correlation}")
     n, gaps = theirs.size, (theirs - ours) / error
     # The errors are estimates, so the gaps are Student's. Make them normal.
-    tails = np.maximum(scipy.stats.t.sf(abs(gaps), freedom), 1e-300)
-    scores = np.sign(gaps) * scipy.stats.norm.isf(tails)
+    tails = np.maximum(scipy.special.stdtr(freedom, -abs(gaps)), 1e-300)
+    scores = -np.sign(gaps) * scipy.special.ndtri(tails)
     spread = np.sqrt(n * (1 + (n - 1) * correlation))
     # Satterthwaite: correlated squares add up to about a multiple of a chi-square.
     multiple = 1 + (n - 1) * correlation**2
-    largest = multiple * scipy.stats.chi2.isf(SIGNIFICANCE, n / multiple)
+    largest = multiple * scipy.special.chdtri(n / multiple, SIGNIFICANCE)
     weight = max(np.sum(abs(ours) / error), 1e-300)
     return Discrepancy(
         offset=float(gaps.sum() / weight),
         offset_error=float(spread / weight),
         size=float(np.sqrt(np.mean(gaps**2))),
-        shifted=bool(
-            2 * scipy.stats.norm.sf(abs(scores.sum()) / spread) < SIGNIFICANCE
-        ),
-        scattered=bool(scores @ scores > largest),
+        shift=float(abs(scores.sum() / spread / scipy.special.ndtri(SIGNIFICANCE / 2))),
+        scatter=float(np.sqrt(scores @ scores / largest)),
     )

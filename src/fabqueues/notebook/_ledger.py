@@ -3,6 +3,8 @@
 The scorecard is gathered from those records, so an entry exists only if its check ran.
 """
 
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -15,6 +17,7 @@ from ._checks import (
     Checks,
     count,
     differences,
+    drift,
     is_true,
     last_place,
     require,
@@ -24,6 +27,7 @@ from ._checks import (
     without_estimates,
 )
 from ._discrepancy import SIGNIFICANCE, Discrepancy, measure
+from ._propagation import propagate
 
 MARKS = dict.fromkeys(["corrected", "misprint", "differs"], "≠") | dict.fromkeys(
     ["definition", "redrawn", "not compared", "inputs unpublished"], "○"
@@ -116,14 +120,23 @@ class PaperChecks(Checks):
         ``their_error`` holds the paper's standard errors. Runs that share random
         numbers err together, so their mean gap proves less: ``correlation`` is that
         between any two gaps. It needs evidence, and is shown with the verdict.
+
+        Our own noise can flip a verdict, so compare with exact values if there are
+        any. If ``their_error`` comes from our runs, give it as an `Estimate`: a
+        verdict that another run's errors could give then passes, and says so.
         """
-        agree = np.ravel(self.agreement(group, estimates, their_error)[where])
+        gaps = partial(self._gaps, group, estimates)
         printed = np.ravel(self.paper.printed(group)[where])
-        require(agree.all(), group, f"{printed[~agree]} lie outside sampling error")
-        found = self.discrepancy(
-            group, estimates, their_error, where, correlation=correlation
+        require(printed.size, group, "no number is selected")
+        outside = printed[np.ravel(gaps(their_error)[where]) > 1]
+        detail = f"{outside} lie outside sampling error"
+        self._at_most_one(group, lambda e: gaps(e)[where].max(), their_error, detail)
+        whole = partial(
+            self.discrepancy, group, estimates, where=where, correlation=correlation
         )
-        require(not found.significant, group, f"is off as a whole: {found!r}")
+        found = whole(their_error)
+        detail = f"is off as a whole: {found!r}"
+        self._at_most_one(group, lambda e: whole(e).strength, their_error, detail)
         self._numbers(group, where, "consistent", _summary(found, correlation, note))
 
     def inconsistent(
@@ -140,15 +153,20 @@ class PaperChecks(Checks):
         """Simulated values differ as a group, by more than sampling error.
 
         ``offset`` pins their mean excess over ours, such as ``"−7.1%"``. It stands
-        in the record in place of the numbers.
+        in the record in place of the numbers. The rest is as in :meth:`consistent`.
         """
-        found = self.discrepancy(
-            group, estimates, their_error, where, correlation=correlation
+        whole = partial(
+            self.discrepancy, group, estimates, where=where, correlation=correlation
         )
-        require(found.significant, group, f"agrees as a whole: {found!r}")
+        found = whole(their_error)
+        detail = f"agrees as a whole: {found!r}"
+        self._at_most_one(group, lambda e: 1 / whole(e).strength, their_error, detail)
         _, means, errors, freedom = self._runs(group, estimates, 0.0)
         # Our runs may share their random numbers, so their errors may all add up.
         noise = np.mean((errors / np.maximum(abs(means), 1e-300))[where])
+        if isinstance(their_error, Estimate):  # the errors are the offset's weights
+            reweighed = propagate(lambda e: whole(e).offset, their_error)
+            noise = np.hypot(noise, reweighed.standard_error)
         width = noise * scipy.special.stdtrit(freedom.min(), 0.975)
         ours = Estimate(found.offset, width, freedom.min() + 1)
         as_pinned = self._reads(offset.removesuffix("%") + "%", ours)
@@ -162,10 +180,7 @@ class PaperChecks(Checks):
 
     def agreement(self, group: str, estimates: Any, their_error: Any) -> Any:
         """Which numbers of a group are within sampling error, taken one by one."""
-        printed, mean, error, freedom = self._runs(group, estimates, their_error)
-        limit = scipy.stats.t.isf(SIGNIFICANCE / 2 / printed.size, freedom)
-        allowed = limit * error + last_place(printed) / 2
-        return abs(mean - printed.astype(float)) <= allowed
+        return self._gaps(group, estimates, their_error) <= 1
 
     def discrepancy(
         self,
@@ -210,6 +225,28 @@ class PaperChecks(Checks):
         both = f"Printed {', '.join(printed)}; ours {', '.join(pinned)}."
         self._numbers(group, where, verdict, f"{both} {note}")
 
+    def _at_most_one(
+        self, group: str, ratio: Callable[[Any], float], their_error: Any, detail: str
+    ) -> None:
+        """A ratio is at most 1, or could be with the errors from another run."""
+        if ratio(their_error) <= 1:
+            return
+        near = False
+        if isinstance(their_error, Estimate):
+            # It goes with a power of the errors, so its logarithm has an even spread.
+            excess = propagate(lambda error: np.log(ratio(error)), their_error)
+            near = excess.mean <= drift(excess.standard_error, excess.replications - 1)
+        require(near, group, detail)
+        line = f"≈ {group}: this run's standard errors make its verdict a close call."
+        self._report(line, adrift=group)
+
+    def _gaps(self, group: str, estimates: Any, their_error: Any) -> Any:
+        """Each gap, as a multiple of the most that sampling error explains."""
+        printed, mean, error, freedom = self._runs(group, estimates, their_error)
+        limit = -scipy.special.stdtrit(freedom, SIGNIFICANCE / 2 / printed.size)
+        allowed = limit * error + last_place(printed) / 2
+        return abs(mean - printed.astype(float)) / allowed
+
     def _runs(self, group: str, estimates: Any, their_error: Any) -> tuple[Any, ...]:
         """The print, our means, the gaps' standard errors and degrees of freedom."""
         printed = self.paper.printed(group)
@@ -218,7 +255,7 @@ class PaperChecks(Checks):
         mean, error, freedom = (
             x.reshape(printed.shape) for x in (mean, error, freedom)
         )
-        error = np.hypot(error, their_error)
+        error = np.hypot(error, their_error)  # of an estimate, its mean
         require(np.isfinite(error).all(), group, "a standard error is not finite")
         return printed, mean, error, freedom
 
