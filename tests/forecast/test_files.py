@@ -7,7 +7,7 @@ import openpyxl
 import pytest
 from fabs import FORMAT_1, assert_same
 
-from fabqueues._tables import _files
+from fabqueues._tables import _archive
 from fabqueues.forecast import Fab
 
 pytestmark = pytest.mark.filterwarnings("ignore::fabqueues.TableWarning")
@@ -236,6 +236,6 @@ def test_size_limits(read, reopen):
 
 
 def test_a_workbook_is_measured_unpacked(reopen, monkeypatch):
-    monkeypatch.setattr(_files, "MAX_UNPACKED_BYTES", 100_000)
+    monkeypatch.setattr(_archive, "MAX_UNPACKED_BYTES", 100_000)
     with pytest.raises(ValueError, match="unpacks to more than"):
         reopen((b"</sheetData>", b" " * 100_000 + b"</sheetData>"))

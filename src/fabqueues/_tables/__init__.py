@@ -3,7 +3,8 @@
 An `Account` holds the user's options, and notes what these steps make of a file:
 
 - `_sources` finds the tables among a folder's files or a workbook's sheets;
-- `_files` decodes CSV files and workbooks into numbered rows;
+- `_files` and `_workbook` decode CSV files and workbooks into numbered rows, within
+  the `_limits`, and `_archive` checks a workbook's zip file and XML;
 - `_grid` finds the header and the rows below it;
 - `_locate`, `_headings` and `_units` find each `Column` and its unit;
 - `_totals` sets total rows aside;
@@ -14,8 +15,9 @@ An `Account` holds the user's options, and notes what these steps make of a file
 """
 
 from ._account import Account, Rename
-from ._cells import name_key, tidy, to_number
-from ._files import list_folder, read_csv
+from ._cells import brief, name_key, says_none, tidy, to_number
+from ._files import at_home, list_folder, read_csv, regular
+from ._limits import MAX_ROWS, too_many
 from ._reader import NoRowsError, OtherTableError, read
 from ._references import Names, refer, unique
 from ._saving import save
@@ -24,6 +26,7 @@ from ._sources import Source, find
 from ._units import SHARE, TIME, Dimension, Unit
 
 __all__ = [
+    "MAX_ROWS",
     "SHARE",
     "TIME",
     "Account",
@@ -38,14 +41,19 @@ __all__ = [
     "Rename",
     "Source",
     "Unit",
+    "at_home",
+    "brief",
     "find",
     "list_folder",
     "name_key",
     "read",
     "read_csv",
     "refer",
+    "regular",
     "save",
+    "says_none",
     "tidy",
     "to_number",
+    "too_many",
     "unique",
 ]

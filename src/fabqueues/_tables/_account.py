@@ -13,6 +13,8 @@ from ._schema import Column, Note
 #: From the user's names to ours; or, under a table's name, the same for it alone.
 Rename: TypeAlias = Mapping[str, str | Mapping[str, str]]
 PASSED_OVER = "passed over"
+#: A warning lists this many remarks, and counts the rest.
+LISTED = 200
 
 
 class Account:
@@ -28,8 +30,8 @@ class Account:
     ) -> None:
         if decimal is not None:
             valid.one_of("decimal", decimal, (".", ","))
-        if not isinstance(encoding, str | None):
-            raise valid.refuse("encoding", "a name such as 'utf-8'", encoding)
+        if encoding is not None:
+            _require_encoding(encoding)
         self.schemas, self.encoding, self.decimal = schemas, encoding, decimal
         listed = [ignore] if isinstance(ignore, str) else ignore
         self.ignore = set(
@@ -87,13 +89,15 @@ class Account:
         """The notes, after one warning of all that the user should check."""
         for theirs in self._unseen.values():
             self.notes.append(Note("rename", repr(theirs), "", "found nowhere"))
-        sources = list(dict.fromkeys(note.source for note in self.notes))
-        notes = sorted(self.notes, key=lambda note: sources.index(note.source))
-        lines = []
-        for source, group in groupby(
-            (n for n in notes if n.remark), lambda n: n.source
-        ):
+        by_source: dict[str, list[Note]] = {}
+        for note in self.notes:
+            by_source.setdefault(note.source, []).append(note)
+        notes = [note for group in by_source.values() for note in group]
+        remarks, lines = [note for note in notes if note.remark], []
+        for source, group in groupby(remarks[:LISTED], lambda n: n.source):
             lines += [f"{source}:", *(f"  {n.found}: {n.remark}" for n in group)]
+        if len(remarks) > LISTED:
+            lines.append(f"The fab's `reading` has {len(remarks) - LISTED:,} more.")
         if any(note.remark.startswith(PASSED_OVER) for note in notes):
             lines.append(
                 "Map your names to ours with rename={'yours': 'ours'}, or list what "
@@ -102,3 +106,13 @@ class Account:
         if lines:
             warn("\n".join(["check how the tables were read.", *lines]), TableWarning)
         return notes
+
+
+def _require_encoding(name: object) -> None:
+    if not isinstance(name, str):
+        raise valid.refuse("encoding", "a name such as 'utf-8'", name)
+    try:
+        # The codecs that are not for files, such as idna, refuse this.
+        b"\xff".decode(name or "utf-8", "replace")
+    except (LookupError, ValueError):
+        raise ValueError(f"encoding {name!r} is unknown") from None

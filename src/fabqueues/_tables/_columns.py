@@ -10,13 +10,15 @@ from typing import Any
 
 import numpy as np
 
-from .._validation import LARGEST, SMALLEST, Floats
+from .._validation import Floats
 from ._cells import (
     Percentage,
     Suffixed,
+    brief,
     is_blank,
     marks_in,
     name_key,
+    says_none,
     tidy,
     to_name,
     to_number,
@@ -48,9 +50,6 @@ def defaults(column: Column, rows: int) -> Any:
 def read_names(table: Checked, grid: Grid, found: Found) -> list[str]:
     default, choices = found.column.default, found.column.choices
 
-    def says_none(cell: Any) -> bool:
-        return is_blank(cell) and name_key(str(cell)) != "na"
-
     def convert(cell: Any) -> Any:
         if default is not None and says_none(cell):
             return default
@@ -76,10 +75,11 @@ def read_numbers(
         if column.default is not None and is_blank(cell):
             return math.nan, UNSTATED
         if of_time and isinstance(cell, timedelta | np.timedelta64):
-            return float(cell / np.timedelta64(1, "s")), _DURATION
+            return _seconds(cell), _DURATION
         if dimension and isinstance(cell, Suffixed):
             return cell, dimension.parse(words(cell.suffix)) or UNSTATED
-        parts = isinstance(cell, str) and _NUMBER_AND_UNIT.fullmatch(tidy(cell)[:80])
+        text = tidy(cell) if isinstance(cell, str) else ""
+        parts = len(text) <= 80 and _NUMBER_AND_UNIT.fullmatch(text)
         if parts and dimension and (units := dimension.parse(words(parts[2]))):
             return to_number(parts[1], decimal, usual, False), units
         number = to_number(cell, decimal, usual, dimension is SHARE)
@@ -91,7 +91,8 @@ def read_numbers(
     own: Sequence[Units] = [UNSTATED] * len(cells)
     if isinstance(cells, list):
         cells, own = zip(*_each(table, column.name, cells, convert), strict=True)
-    values = np.array(cells, float)
+    with np.errstate(over="ignore"):  # What becomes infinite is refused below.
+        values = np.array(cells, float)
     empty = np.isnan(values)
     units = _all_units(table, grid, found, own, empty)
     if dimension and found.implied:
@@ -108,6 +109,17 @@ def read_numbers(
         values[empty] = column.default
         _note_defaults(table, column, empty)
     return values
+
+
+def _seconds(duration: Any) -> float:
+    if isinstance(duration, timedelta):
+        return float(duration / timedelta(seconds=1))
+    unit, count = np.datetime_data(duration.dtype)
+    if unit in ("Y", "M", "generic", "fs", "as"):
+        raise ValueError(f"the unit of {duration!r} is unclear; write {TIME.advice}")
+    # NumPy's own division overflows in silence.
+    tick = np.timedelta64(count, unit) / np.timedelta64(1, "s")  # type: ignore[call-overload]
+    return float(int(duration.astype(np.int64)) * Fraction(str(tick)))
 
 
 def is_foreign(column: Column, cells: Any) -> bool:
@@ -145,20 +157,20 @@ def _all_units(
         return [found.units] * len(own)
     beside = [UNSTATED] * len(own)
     if found.unit_place is not None:
-        heading = grid.header[found.unit_place]
+        heading = brief(grid.header[found.unit_place])
 
         def parse(cell: Any) -> Units:
             units = UNSTATED if is_blank(cell) else dimension.parse(words(cell))
             if units is None:
                 raise ValueError(
-                    f"the unit {str(cell)[:40]!r} in the column {heading!r} is "
+                    f"the unit {str(cell)[:40]!r} in the column {heading} is "
                     f"unclear; write {dimension.advice}"
                 )
             return units
 
         beside = _each(table, name, grid.cells(found.unit_place), parse)
         if found.unit_shared and any(u.size != 1 for s in set(beside) for u in s):
-            table.remark(name, f"taken to be in the units of the column {heading!r}")
+            table.remark(name, f"taken to be in the units of the column {heading}")
     units = [found.units | a | b for a, b in zip(own, beside, strict=True)]
     converted = any(unit.size != 1 for stated in set(units) for unit in stated)
     for stated in dict.fromkeys(units):
@@ -211,11 +223,7 @@ def _require_range(table: Checked, column: Column, values: Floats, empty: Any) -
         wanted = column.range.words if math.isfinite(values[position]) else "finite"
         problem = f"must be {wanted}, not {values[position]:.15g}"
         raise table.error(int(position), column.name, problem)
-    for position in np.flatnonzero(
-        (values > LARGEST) | (values > 0) & (values < SMALLEST)
-    ):
-        problem = f"must be of a size between {SMALLEST:g} and {LARGEST:g}"
-        raise table.error(int(position), column.name, problem)
+    table.require_size(column.name, values)
 
 
 def _note_defaults(table: Checked, column: Column, empty: Any) -> None:

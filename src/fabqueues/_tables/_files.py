@@ -1,25 +1,27 @@
-"""CSV files and Excel workbooks, decoded into numbered rows of cells."""
+"""Folders, and CSV files decoded into numbered rows of cells."""
 
 import codecs
 import csv
 import io
+import os
 import re
 import warnings
-import zipfile
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import closing, suppress
+from contextlib import suppress
 from itertools import islice
 from pathlib import Path
 from typing import Any, NamedTuple, TypeAlias
 
-from ._cells import Percentage, Suffixed, Unreadable, is_empty
+from ._cells import is_empty
+from ._limits import (
+    HEADER_ROWS,
+    MAX_BYTES,
+    MAX_CELLS,
+    MAX_COLUMNS,
+    MAX_ROWS,
+    too_many,
+)
 
-MAX_BYTES = 20_000_000
-MAX_UNPACKED_BYTES = 100_000_000
-MAX_ROWS = 200_000
-MAX_CELLS = 5_000_000
-#: The header is looked for in this many rows.
-HEADER_ROWS = 100
 #: Rates a row of cells as a header.
 Score: TypeAlias = Callable[[Sequence[Any]], tuple[int, int]]
 
@@ -42,8 +44,9 @@ class Sheet(NamedTuple):
     decimal: str | None = None
 
 
-def too_many_rows(label: str) -> ValueError:
-    return ValueError(f"{label} has more than the limit of {MAX_ROWS:,} rows")
+def at_home(path: str | os.PathLike[str]) -> Path:
+    """The path with ``~`` spelled out. A name such as ``~$fab.xlsx`` stays as it is."""
+    return Path(os.path.expanduser(path))
 
 
 def list_folder(path: Path) -> list[Path]:
@@ -52,9 +55,16 @@ def list_folder(path: Path) -> list[Path]:
     return [file for file in sorted(path.iterdir()) if not own.fullmatch(file.name)]
 
 
+def regular(file: Path) -> Path:
+    """A folder's file, which must be no broken link, nor a pipe that never ends."""
+    if not file.is_file():
+        raise ValueError(f"{file} is not a file that can be read")
+    return file
+
+
 def read_csv(path: Path, score: Score, encoding: str | None) -> Sheet:
     """Read a file, with the separator that reveals the best header."""
-    text = _decode(_read(path), str(path), encoding)
+    text = _decode(read_bytes(path), str(path), encoding)
 
     def split(separator: str) -> Iterator[list[str]]:
         lines = io.StringIO(text, newline=None)
@@ -64,19 +74,25 @@ def read_csv(path: Path, score: Score, encoding: str | None) -> Sheet:
         found = 0, 0
         with suppress(csv.Error):
             for row in islice(split(separator), HEADER_ROWS):
-                found = max(found, score(row))
+                found = max(found, score(row[:MAX_COLUMNS]))
         return found
 
     separator = max(",;\t|", key=headings_found)
     if text.count(separator) > MAX_CELLS:
-        raise ValueError(f"{path} has more than the limit of {MAX_CELLS:,} cells")
+        raise too_many(path, MAX_CELLS, "cells")
     rows: dict[int, list[Any]] = {}
     number = 0
     try:
         for number, row in enumerate(split(separator), 1):
+            if not (joined := "".join(row)):
+                continue
             if len(rows) > MAX_ROWS + HEADER_ROWS:
-                raise too_many_rows(str(path))
-            if "\n" in (joined := "".join(row)):
+                raise too_many(path, MAX_ROWS, "rows")
+            if len(row) > MAX_COLUMNS:
+                if not is_empty("".join(row[MAX_COLUMNS:])):
+                    raise too_many(f"{path}, row {number}", MAX_COLUMNS, "columns")
+                del row[MAX_COLUMNS:]
+            if "\n" in joined:
                 # A stray quotation mark would hide the next rows inside one cell.
                 later_lines = [c.rstrip().partition("\n")[2] for c in row]
                 if max(c.count(separator) for c in later_lines) >= max(len(row) - 2, 1):
@@ -93,105 +109,9 @@ def read_csv(path: Path, score: Score, encoding: str | None) -> Sheet:
     return Sheet(str(path), rows, "." if separator == "," else None)
 
 
-def read_workbook(path: Path, wanted: Callable[[str], bool]) -> dict[str, Sheet | None]:
-    """Every sheet by its title, or None for those that are not wanted."""
-    import openpyxl
-
-    data = _read(path)
-    try:
-        with warnings.catch_warnings():
-            # These are about styles and extensions, which are not read.
-            warnings.filterwarnings("ignore", module="openpyxl")
-            has_formulas, uncalculated = _survey(data, str(path))
-            with (
-                closing(
-                    openpyxl.load_workbook(io.BytesIO(data), True, data_only=True)
-                ) as values,
-                closing(openpyxl.load_workbook(io.BytesIO(data), True)) as formulas,
-            ):
-                return dict.fromkeys(values.sheetnames) | {
-                    sheet.title: _sheet(
-                        f"{path}, sheet {sheet.title!r}",
-                        sheet,
-                        formulas[sheet.title] if has_formulas else None,
-                        uncalculated,
-                    )
-                    for sheet in values.worksheets
-                    if wanted(sheet.title)
-                }
-    except _TooLarge as error:
-        raise ValueError(str(error)) from None
-    except Exception as error:  # A damaged workbook can raise almost anything.
-        raise ValueError(
-            f"{path} cannot be read as an Excel workbook ({error}); "
-            "save it as .xlsx, without a password"
-        ) from error
-
-
-class _TooLarge(Exception):
-    pass
-
-
-def _survey(data: bytes, label: str) -> tuple[bool, bool]:
-    """Check the size; tell if there are formulas, and if Excel has yet to run them."""
-    has_formulas = uncalculated = False
-    with zipfile.ZipFile(io.BytesIO(data)) as archive:
-        if sum(part.file_size for part in archive.infolist()) > MAX_UNPACKED_BYTES:
-            raise _TooLarge(
-                f"{label} unpacks to more than the limit of "
-                f"{MAX_UNPACKED_BYTES:,} bytes"
-            )
-        for part in archive.infolist():
-            with archive.open(part) as file:
-                xml = file.read(part.file_size)
-            if xml.count(b"</row>") > MAX_ROWS + HEADER_ROWS:
-                raise _TooLarge(str(too_many_rows(f"{label}: a sheet")))
-            has_formulas |= bool(re.search(rb"<(\w+:)?f[ >/]", xml))
-            uncalculated |= b'fullCalcOnLoad="1"' in xml
-    return has_formulas, uncalculated
-
-
-def _sheet(label: str, values: Any, formulas: Any, uncalculated: bool) -> Sheet:
-    # Some programs declare a smaller range than they fill.
-    values.reset_dimensions()
-    if formulas is not None:
-        formulas.reset_dimensions()
-        formulas = formulas.iter_rows()
-    rows, size = {}, 0
-    for number, cells in enumerate(values.iter_rows(), 1):
-        size += max(len(cells), 1)
-        if size > MAX_CELLS:
-            raise _TooLarge(f"{label} has more than the limit of {MAX_CELLS:,} cells")
-        row = [_value(cell) for cell in cells]
-        for i, typed in enumerate(next(formulas) if formulas else ()):
-            # Programs that do not calculate store nothing, or else a zero.
-            missing = row[i] is None and cells[i].data_type != "str"
-            if typed.data_type == "f" and (missing or (uncalculated and row[i] == 0)):
-                row[i] = Unreadable(
-                    "the formula has no stored value; open the workbook in a "
-                    "spreadsheet program, recalculate and save it"
-                )
-        if not all(map(is_empty, row)):
-            rows[number] = row
-    return Sheet(label, rows)
-
-
-def _value(cell: Any) -> Any:
-    """A cell's value, keeping the zeros of a 7 that is shown as 007."""
-    if type(cell.value) is int and re.fullmatch("00+", cell.number_format):
-        return str(cell.value).zfill(len(cell.number_format))
-    if type(cell.value) in (int, float) and abs(cell.value) < 1e15:
-        # A percent sign in quotation marks is mere text.
-        if re.search(r"[0#] ?%", cell.number_format):
-            return Percentage(cell.value)
-        if text := re.search(r'[0#l]\\? ?"([^"]+)"', cell.number_format):
-            number = Suffixed(cell.value)
-            number.suffix = text[1]
-            return number
-    return cell.value
-
-
-def _read(path: Path) -> bytes:
+def read_bytes(path: Path) -> bytes:
+    if path.is_dir():
+        raise ValueError(f"{path} is a folder, not a file")
     with path.open("rb") as file:
         data = file.read(MAX_BYTES + 1)
     if len(data) > MAX_BYTES:
@@ -212,25 +132,30 @@ def _decode(data: bytes, label: str, encoding: str | None) -> str:
         try:
             text = data.decode(attempt)
             break
-        except LookupError:
-            raise ValueError(f"encoding {encoding!r} is unknown") from None
         except UnicodeDecodeError as error:
-            before = data[: error.start].decode(attempt, "replace")
-            row = len((before + ".").splitlines())
+            # With a byte-order mark, the error may count from the end of that.
+            before = error.object[: error.start].decode(attempt, "replace")
+            row = _line_ends(before).count("\n") + 1
     else:
         raise ValueError(
             f"{label}, row {row}: the text is not {encoding or 'UTF-8'}; save it as "
             "UTF-8, or give its encoding, such as encoding='cp932'"
         )
     if attempt == "cp1252" and not encoding:
+        line = _line_ends(text).split("\n", row)[row - 1]
         warnings.warn(
             f"{label} is not UTF-8 and was read as Western European, which makes row "
-            f"{row} {text.splitlines()[row - 1][:80]!r}; to confirm or change that, "
+            f"{row} {line[:80]!r}; to confirm or change that, "
             "give the encoding, such as encoding='cp1252'",
             UnicodeWarning,
             stacklevel=2,
         )
     if "\0" in text:
-        raise ValueError(f"{label} holds NUL bytes; save it as CSV in UTF-8")
+        row = _line_ends(text.partition("\0")[0]).count("\n") + 1
+        raise ValueError(f"{label}, row {row} holds NUL bytes; save it as CSV in UTF-8")
     # Old Windows programs end a file with Ctrl-Z.
     return text.removesuffix("\x1a")
+
+
+def _line_ends(text: str) -> str:
+    return text.replace("\r\n", "\n").replace("\r", "\n")

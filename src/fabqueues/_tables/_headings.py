@@ -1,13 +1,13 @@
 """Which heading stands for which column, and in what unit."""
 
 import re
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass
-from difflib import SequenceMatcher
-from functools import cache, lru_cache
+from difflib import get_close_matches
+from functools import cache, cached_property, lru_cache
 from typing import Any, NamedTuple
 
-from ._cells import heading_key, is_empty, name_key
+from ._cells import brief, heading_key, is_empty, name_key
 from ._schema import Column
 from ._units import UNSTATED, Units, words
 
@@ -33,29 +33,52 @@ class Headings:
     rename: Mapping[str, str]
     ignore: Collection[str]
 
+    @cached_property
+    def _key(self) -> Callable[[str], str]:
+        return cache(whole_key)
+
+    @cached_property
+    def _matches(self) -> Callable[[str], dict[str, Match]]:
+        """For a heading, the columns that it could be. Most cells begin like none."""
+        names = (n for c in self.schema for n in (c.name, *c.called, *c.short))
+        begins = re.compile("|".join(_start(name).pattern for name in names))
+        keys = {column.key for column in self.schema}
+
+        @cache
+        def matches(heading: str) -> dict[str, Match]:
+            short = len(heading) <= LONGEST
+            if (short and begins.match(_words(heading))) or heading_key(
+                heading
+            ) in keys:
+                return {c.name: m for c in self.schema if (m := match(c, heading))}
+            return {}
+
+        return matches
+
     def score(self, row: Sequence[Any]) -> tuple[int, int]:
         """How many columns a row names: by their own names, and in any way."""
         cells = {cell for cell in row if isinstance(cell, str)}
         named = {heading_key(cell) for cell in cells}
         first = [cell for cell in row[:WIDEST] if isinstance(cell, str)]
-        first = [self.rename.get(whole_key(cell), cell) for cell in set(first)]
+        if self.rename:
+            first = [self.rename.get(whole_key(cell), cell) for cell in first]
         return (
             sum(column.key in named for column in self.schema)
             if not self.rename
             else 0,
-            sum(any(match(c, cell) for cell in first) for c in self.schema),
+            len({name for cell in set(first) for name in self._matches(cell)}),
         )
 
     def candidates(self, header: Sequence[Any], column: Column) -> dict[int, Match]:
         """The headings with the best claim to be a column, by their places."""
         found = {}
         for place, heading in enumerate(header):
-            if is_empty(heading) or (key := whole_key(heading)) in self.ignore:
+            if is_empty(heading) or (key := self._key(str(heading))) in self.ignore:
                 continue
             if key in self.rename:
                 if ours := match(column, self.rename[key]):
                     found[place] = _renamed(column, heading, self.rename[key], ours)
-            elif ours := match(column, heading):
+            elif ours := self._matches(str(heading)).get(column.name):
                 found[place] = ours
         best = max(((m.rank, len(m.units)) for m in found.values()), default=(0, 0))
         if best[0] == OTHER:
@@ -82,10 +105,14 @@ def match(column: Column, heading: object) -> Match | None:
     return None if units is None else Match(OTHER, units)
 
 
+def _words(heading: str) -> str:
+    return re.sub(r"^(percent|pct) (.*)", r"\2 \1", words(heading))
+
+
 @lru_cache(4096)
 def _units(column: Column, heading: str) -> Units | None:
     """What follows one of a column's names, if that is a unit or nothing."""
-    text = re.sub(r"^(percent|pct) (.*)", r"\2 \1", words(heading))
+    text = _words(heading)
     for name in column.name, *column.called, *column.short:
         if not (found := _start(name).match(text)):
             continue
@@ -119,8 +146,8 @@ def _renamed(column: Column, theirs: object, name: str, ours: Match) -> Match:
         return Match(RENAMED, ours.units)
     if (units := column.dimension.search(words(theirs))) is None:
         raise ValueError(
-            f"the unit of the column {theirs!r} is unclear; convert it, or state the "
-            f"unit in the name that you map it to: {column.dimension.advice}"
+            f"the unit of the column {brief(theirs)} is unclear; convert it, or state "
+            f"the unit in the name that you map it to: {column.dimension.advice}"
         )
     return Match(RENAMED, units, ours.units)
 
@@ -136,12 +163,14 @@ def _beside_maximum(heading: str, headings: Collection[str]) -> bool:
 
 
 def resembles(column: Column, heading: object) -> bool:
+    if not column.near:
+        return False
     key = heading_key(heading)
-    return bool(column.near) and (
+    return (
         column.key in key
         or (len(key) >= 4 and column.key.startswith(key) and key != "process")
         or key.startswith(column.near)
-        or SequenceMatcher(None, key[:40], column.key).ratio() >= 0.8
+        or bool(get_close_matches(column.key, [key[:40]], cutoff=0.8))
     )
 
 

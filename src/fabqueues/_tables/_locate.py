@@ -4,7 +4,7 @@ from collections.abc import Collection
 from dataclasses import dataclass, replace
 from typing import Any
 
-from ._cells import heading_key, is_empty
+from ._cells import brief, heading_key, is_empty
 from ._grid import Grid
 from ._headings import (
     OTHER,
@@ -39,10 +39,12 @@ def with_unit_row(grid: Grid, headings: Headings) -> Grid:
         return grid
     header = []
     for place, heading in enumerate(grid.header):
-        cell = grid.cells(place)[0]
-        if is_empty(cell) or str(cell).casefold() in ("-", "unit", "units"):
+        cell = grid.filled(place).get(0, "")
+        if not isinstance(cell, str):
+            return grid
+        if is_empty(cell) or cell.casefold() in ("-", "unit", "units"):
             header.append(heading)
-        elif isinstance(cell, str) and any(d.suspects(words(cell)) for d in dimensions):
+        elif any(d.suspects(words(cell)) for d in dimensions):
             header.append(f"{heading} ({cell.strip('()[] ')})")
         else:
             return grid
@@ -68,8 +70,8 @@ def locate(grid: Grid, headings: Headings) -> list[Found]:
         elif claims and not guessed:
             raise ValueError(
                 f"{grid.top}: the column {column.name} appears {len(claims)} times, as "
-                f"{[grid.header[place] for place in claims][:20]}; remove all but one, "
-                "or name them in ignore="
+                f"{[str(grid.header[place])[:80] for place in claims][:20]}; remove "
+                "all but one, or name them in ignore="
             )
         else:
             absent.append(column)
@@ -96,8 +98,8 @@ def _require_absence(grid: Grid, column: Column, spare: Collection[Any]) -> None
         needed = column.default is None or resembles(column, heading)
         if needed and column.dimension and has_unclear_unit(column, heading):
             raise ValueError(
-                f"{grid.top}: the unit of the column {heading!r} is unclear; if it is "
-                f"meant to be {column.name}, give it in {column.dimension.advice}"
+                f"{grid.top}: the unit of the column {brief(heading)} is unclear; if "
+                f"it is meant to be {column.name}, give it in {column.dimension.advice}"
             )
     if column.default is None:
         found = [str(h)[:40] for h in grid.header if not is_empty(h)][:20]
@@ -108,23 +110,27 @@ def _require_absence(grid: Grid, column: Column, spare: Collection[Any]) -> None
     for heading in spare:
         if resembles(column, heading):
             raise ValueError(
-                f"{grid.top}: is the column {heading!r} meant to be {column.name}? If "
-                f"so, change its heading or map it with rename={unit}; if not, name "
-                "it in ignore="
+                f"{grid.top}: is the column {brief(heading)} meant to be "
+                f"{column.name}? If so, change its heading or map it with "
+                f"rename={unit}; if not, name it in ignore="
             )
 
 
 def _add_unit_columns(grid: Grid, found: list[Found], spare: dict[int, Any]) -> None:
     subjects = {place: unit_column_of(heading) for place, heading in spare.items()}
     general = [place for place, subject in subjects.items() if subject in ("", "time")]
-    for place, subject in subjects.items():
-        for ours in found if subject and place not in general else []:
-            names = ours.column.name, *ours.column.called, *ours.column.short
-            keys = map(heading_key, [*names, grid.header[ours.place]])
-            if ours.column.dimension and heading_key(subject) in keys:
+    named = {p: heading_key(s) for p, s in subjects.items() if s and s != "time"}
+    for ours in found:
+        names = ours.column.name, *ours.column.called, *ours.column.short
+        keys = set(map(heading_key, [*names, grid.header[ours.place]]))
+        for place, key in named.items():
+            if ours.column.dimension and key in keys:
                 ours.unit_place = place
+    dimensions = {ours.column.dimension for ours in found if ours.column.dimension}
     for place in general:
-        texts = {words(cell) for cell in grid.cells(place) if isinstance(cell, str)}
+        cells = {c for c in grid.filled(place).values() if isinstance(c, str)}
+        texts = set(map(words, cells))
+        suspected = {d for d in dimensions if any(map(d.suspects, texts))}
         # A bare "unit" may also be a plant, or a part of a tool.
         of_time = "time" in words(spare[place])
         possible = [
@@ -132,7 +138,7 @@ def _add_unit_columns(grid: Grid, found: list[Found], spare: dict[int, Any]) -> 
             for ours in found
             if (dimension := ours.column.dimension)
             and ours.unit_place is None
-            and (any(map(dimension.suspects, texts)) or (of_time and dimension.of_time))
+            and (dimension in suspected or (of_time and dimension.of_time))
         ]
         if len(general) > 1:
             left = [ours for ours in possible if ours.place < place]

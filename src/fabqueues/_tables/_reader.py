@@ -3,14 +3,13 @@
 import re
 from collections.abc import Container, Mapping, Sequence
 from os import PathLike
-from pathlib import Path
 
 import pandas as pd
 
 from ._account import Account
-from ._cells import is_empty
+from ._cells import brief, is_empty
 from ._columns import defaults, is_foreign, read_names, read_numbers, usual_mark
-from ._files import Sheet, read_csv
+from ._files import Sheet, at_home, read_csv
 from ._grid import Grid, from_frame, from_sheet, require_layout
 from ._locate import Found, locate, with_unit_row
 from ._schema import Checked, Column, Note
@@ -35,7 +34,7 @@ def read(
     """One table. A row with a name ``in_use`` elsewhere is never a total."""
     headings = account.headings(name)
     if isinstance(source, str | PathLike):
-        source = read_csv(Path(source).expanduser(), headings.score, account.encoding)
+        source = read_csv(at_home(source), headings.score, account.encoding)
     if isinstance(source, pd.DataFrame):
         grid = from_frame(name, source, headings.score)
     elif isinstance(source, Sheet):
@@ -46,19 +45,18 @@ def read(
             f"not a {type(source).__name__}"
         )
     account.see(grid.header)
-    if headings.score(grid.header)[1] <= 1:
-        try:
-            locate(grid, headings)
-        except ValueError as error:
-            raise OtherTableError(*error.args) from None
+    foreign = headings.score(grid.header)[1] <= 1
     grid = with_unit_row(grid, headings)
-    found = locate(grid, headings)
+    try:
+        found = locate(grid, headings)
+    except ValueError as error:
+        raise (OtherTableError(*error.args) if foreign else error) from None
     if isinstance(source, Sheet):
         required = [ours.place for ours in found if ours.column.default is None]
         require_layout(source, grid, required)
     totals, doubtful = total_rows(grid, found, in_use)
     for position, text in doubtful.items():
-        found_there = f"row {grid.rows[position]}, {text!r}"
+        found_there = f"row {grid.rows[position]}, {brief(text)}"
         remark = "kept, since it is not the sum of the rows above"
         account.notes.append(Note(grid.label, found_there, "data", remark))
     _note_rows(account, grid, totals)
@@ -76,7 +74,7 @@ def _note_rows(account: Account, grid: Grid, totals: Mapping[int, str]) -> None:
     for name in grid.index:
         account.pass_over(grid.label, f"index {name!r}", name)
     for position, text in totals.items():
-        found = f"row {grid.rows[position]}, {text!r}"
+        found = f"row {grid.rows[position]}, {brief(text)}"
         account.pass_over(grid.label, found, text, why="as a total")
 
 
@@ -85,10 +83,8 @@ def _values(
 ) -> Checked:
     if not grid.rows:
         raise NoRowsError(f"{grid.label} has no rows below its header")
-    table, usual = (
-        Checked(grid.label, grid.rows, account.notes),
-        usual_mark(grid, found),
-    )
+    table = Checked(grid.label, grid.rows, account.notes)
+    usual = usual_mark(grid, found)
     used: set[int | None] = set()
     reasons = {}
     for ours in found:
@@ -113,18 +109,18 @@ def _values(
         used |= {ours.place, ours.unit_place}
         stated = dict.fromkeys(table.units.get(name, []))
         units = " or ".join(dimension.describe(u) for u in stated if dimension and u)
-        table.note(f"column {heading!r}", name + f", in {units}" * bool(units))
+        table.note(f"column {brief(heading)}", name + f", in {units}" * bool(units))
         if ours.unit_place is not None:
             table.note(
-                f"column {grid.header[ours.unit_place]!r}", f"the unit of {name}"
+                f"column {brief(grid.header[ours.unit_place])}", f"the unit of {name}"
             )
     for place, heading in enumerate(grid.header):
         if place in used:
             continue
         if not is_empty(heading):
             why = reasons.get(place, "")
-            account.pass_over(grid.label, f"column {heading!r}", heading, why=why)
-        elif not all(map(is_empty, grid.cells(place))):
+            account.pass_over(grid.label, f"column {brief(heading)}", heading, why=why)
+        elif not all(map(is_empty, grid.filled(place).values())):
             label = f"column {place + 1}"
             account.pass_over(grid.label, label, label, why="having no heading")
     for column in schema:

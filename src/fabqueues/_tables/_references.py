@@ -5,11 +5,13 @@ from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
 from functools import cache
 
-from ._cells import name_key
+from ._cells import brief, name_key
 from ._schema import Checked
 
 # Three zeros could be thousands.
 _NEEDLESS_POINT = re.compile(r"(\d+)[.,](00?|0{4,})")
+#: Comparing names is slow, so a hint is looked for among this many.
+_COMPARED = 2_000
 
 
 class Names:
@@ -67,8 +69,8 @@ def refer(
     for name in zip(*(table.columns[c] for c in columns), strict=True):
         if (target := find(*name)) is None:
             problem = f"{_named(table, columns, len(targets))} is not in {home.label}"
-            if len(columns) == 1:
-                for close in get_close_matches(name[0], spellings, 1):
+            if len(columns) == 1 and len(name[0]) <= 60:
+                for close in get_close_matches(name[0], spellings[:_COMPARED], 1):
                     problem += f"; did you mean {close!r}?"
             raise table.error(len(targets), column, problem)
         targets.append(target)
@@ -77,4 +79,4 @@ def refer(
 
 
 def _named(table: Checked, columns: Sequence[str], position: int) -> str:
-    return " of ".join(repr(table.columns[c][position]) for c in reversed(columns))
+    return " of ".join(brief(table.columns[c][position]) for c in reversed(columns))

@@ -5,15 +5,20 @@ import shutil
 import tempfile
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
+from functools import partial
 from pathlib import Path
+from typing import TypeAlias
 
 import pandas as pd
 
 from ._account import Account
 from ._cells import heading_key
-from ._files import Sheet, list_folder, read_workbook
+from ._files import Sheet, list_folder
 from ._reader import OtherTableError, read
+from ._workbook import open_workbook
 from ._writing import csv_bytes, workbook_bytes
+
+_Load: TypeAlias = Callable[[], Path | Sheet]
 
 
 def save(
@@ -30,9 +35,10 @@ def save(
     """
     known = {heading_key(name): name for name in account.schemas}
 
-    def is_ours(title: str, source: Path | Sheet | None) -> bool:
+    def is_ours(title: str, load: _Load | None) -> bool:
         name = known.get(heading_key(title), "")
-        if name in shared:
+        if name in shared and load:
+            source = load()
             try:
                 read(account, name, source)
             except ValueError as error:
@@ -53,20 +59,21 @@ def save(
 def _save_workbook(
     path: Path,
     tables: Mapping[str, pd.DataFrame],
-    is_ours: Callable[[str, Sheet | None], bool],
+    is_ours: Callable[[str, _Load | None], bool],
     check: Callable[[Path], None],
 ) -> None:
     target = path.resolve()
     if target.exists():
         _require_writable(target)
         try:
-            sheets = read_workbook(path, lambda _: True) if path.stat().st_size else {}
+            sheets = open_workbook(path) if path.stat().st_size else []
+            others = [title for title, load in sheets if not is_ours(title, load)]
         except ValueError as error:
             raise ValueError(
                 f"{path} may hold sheets that would be lost, and cannot be read; "
                 "delete it, or save under another name"
             ) from error
-        if others := [title for title in sheets if not is_ours(title, sheets[title])]:
+        if others:
             raise ValueError(
                 f"saving would lose the sheets {others[:20]} of {path}; move them to "
                 "another workbook, or save under another name"
@@ -81,14 +88,14 @@ def _save_workbook(
 def _save_folder(
     path: Path,
     tables: Mapping[str, pd.DataFrame],
-    is_ours: Callable[[str, Path], bool],
+    is_ours: Callable[[str, _Load], bool],
     check: Callable[[Path], None],
 ) -> None:
     old = []
     for file in list_folder(path) if path.exists() else []:
         if file.suffix.lower() != ".csv":
             continue
-        if is_ours(file.stem, file):
+        if is_ours(file.stem, partial(Path, file)):
             _require_writable(file)
             old.append(file)
         elif heading_key(file.stem) in map(heading_key, tables):

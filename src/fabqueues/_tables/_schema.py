@@ -2,10 +2,16 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from functools import cache
 from typing import Any, NamedTuple
 
-from ._cells import heading_key
+import numpy as np
+
+from .._validation import LARGEST, SMALLEST
+from ._cells import brief, heading_key
 from ._units import Dimension, Units
+
+_key = cache(heading_key)
 
 
 class Range(NamedTuple):
@@ -46,7 +52,7 @@ class Column(NamedTuple):
 
     @property
     def key(self) -> str:
-        return heading_key(self.name)
+        return _key(self.name)
 
     @property
     def usual(self) -> str:
@@ -82,14 +88,21 @@ class Checked:
     def error(self, position: int, column: str, problem: str) -> ValueError:
         heading = self.headings.get(column, column)
         if heading_key(heading) != heading_key(column):
-            column = f"{heading!r} ({column})"
+            column = f"{brief(heading)} ({column})"
         return ValueError(
             f"{self.label}, row {self.rows[position]}, column {column}: {problem}"
         )
+
+    def require_size(self, column: str, values: Any, what: str = "") -> None:
+        """Refuse numbers whose products could overflow, read or worked out."""
+        wrong = (values > LARGEST) | (values > 0) & (values < SMALLEST)
+        if wrong.any():
+            problem = f"{what} must be of a size between {SMALLEST:g} and {LARGEST:g}"
+            raise self.error(int(np.argmax(wrong)), column, problem.lstrip())
 
     def note(self, found: str, read_as: str, remark: str = "") -> None:
         self.notes.append(Note(self.label, found, read_as, remark))
 
     def remark(self, column: str, remark: str) -> None:
         """Have the user warned about a column that was read."""
-        self.note(f"column {self.headings[column]!r}", column, remark)
+        self.note(f"column {brief(self.headings[column])}", column, remark)

@@ -1,6 +1,7 @@
 """Which of a folder's files, or of a workbook's sheets, holds which table."""
 
-from collections.abc import Collection
+from collections.abc import Callable, Collection
+from functools import partial
 from os import PathLike
 from pathlib import Path
 from typing import TypeAlias
@@ -8,8 +9,9 @@ from typing import TypeAlias
 import pandas as pd
 
 from ._account import Account
-from ._cells import heading_key
-from ._files import Sheet, list_folder, read_workbook
+from ._cells import brief, heading_key
+from ._files import Sheet, list_folder, regular
+from ._workbook import open_workbook
 
 Source: TypeAlias = pd.DataFrame | str | PathLike[str] | Sheet
 
@@ -26,25 +28,24 @@ def find(account: Account, path: Path, optional: Collection[str]) -> dict[str, S
         return next(renamed, tables.get(heading_key(names[-1])))
 
     # Each has the names by which the user may call it, and is None if unreadable.
-    found: list[tuple[list[str], Source | None]]
+    found: list[tuple[list[str], Callable[[], Source] | None]]
     if path.is_dir():
         kind, suffix = "file", ".csv"
         found = [
-            ([f.name, f.stem], f if _is_text(f, account) else None)
+            ([f.name, f.stem], partial(regular, f) if _is_text(f, account) else None)
             for f in list_folder(path)
         ]
     elif path.suffix.lower() == ".csv":
         raise ValueError(f"{path} is one table; give the folder that holds them all")
     else:
         kind, suffix = "sheet", ""
-        sheets = read_workbook(path, lambda title: bool(table_of(title)))
-        found = [([title], sheet) for title, sheet in sheets.items()]
-    sources: dict[str, Source] = {}
+        found = [([title], sheet) for title, sheet in open_workbook(path)]
+    sources: dict[str, Callable[[], Source]] = {}
     others = []
     for names, source in found:
         if source is None or (table := table_of(*names)) is None:
-            others.append(names[0])
-            account.pass_over(str(path), f"{kind} {names[0]!r}", *names)
+            others.append(names[0][:80])
+            account.pass_over(str(path), f"{kind} {brief(names[0])}", *names)
         elif sources.setdefault(table, source) is not source:
             raise ValueError(f"{path} has more than one {kind} {table}{suffix}")
     for table in account.schemas:
@@ -53,7 +54,7 @@ def find(account: Account, path: Path, optional: Collection[str]) -> dict[str, S
             raise ValueError(
                 f"{path} has no {kind} {table}{suffix}{cure * bool(others)}"
             )
-    return sources
+    return {table: source() for table, source in sources.items()}
 
 
 def _is_text(file: Path, account: Account) -> bool:

@@ -7,7 +7,7 @@ from contextlib import suppress
 from functools import cache
 from typing import Any
 
-from ._cells import is_blank, name_key, to_number
+from ._cells import is_blank, name_key, same_text, to_number
 from ._grid import Grid
 from ._locate import Found
 from ._units import words
@@ -33,7 +33,7 @@ def total_rows(
     labelled = {
         position: cell
         for place in range(min(len(grid.header), last + 1))
-        for position, cell in enumerate(grid.cells(place))
+        for position, cell in grid.filled(place).items()
         if isinstance(cell, str) and is_total(cell)
     }
     if not labelled:
@@ -45,9 +45,10 @@ def total_rows(
     totals, doubtful = {}, {}
     for position, label in sorted(labelled.items()):
         own = [column[position] for column in names]
-        if any(map(is_blank, own)) or any(t[position] == label for t in tags):
+        named = any(same_text(name, label) for name in own)
+        if any(map(is_blank, own)) or any(same_text(t[position], label) for t in tags):
             totals[position] = label
-        elif in_use is not None and label in own and name_key(label) not in in_use:
+        elif in_use is not None and named and name_key(label) not in in_use:
             gaps = any(is_blank(column[position]) for column in columns)
             if gaps or sums is None or sums.match(position):
                 totals[position] = label

@@ -1,13 +1,13 @@
 """Units as people write them, in a heading, in a column or after a number."""
 
 import re
-import unicodedata
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
+from functools import cached_property
 from typing import NamedTuple, TypeAlias
 
-from ._cells import name_key
+from ._cells import name_key, normal
 
 
 class Unit(NamedTuple):
@@ -37,15 +37,22 @@ class Dimension:
     abbreviations: Mapping[str, str] = field(default_factory=dict)
     of_time: bool = False
 
+    @cached_property
+    def _patterns(self) -> list[tuple[re.Pattern[str], Units]]:
+        parts = [(u.spelled, frozenset({u})) for group in self.groups for u in group]
+        parts.append((self.filler, UNSTATED))
+        return [(re.compile(f"({text})( |$)"), stated) for text, stated in parts]
+
     def parse(self, text: str) -> Units | None:
         """The units that some `words` state, or None if they say anything else."""
+        if len(text) > 255:
+            return None
         text = " ".join(self.abbreviations.get(word, word) for word in text.split())
         found, at = UNSTATED, 0
-        filler = Unit("", self.filler)
         while at < len(text):
-            for unit in *(unit for group in self.groups for unit in group), filler:
-                if match := re.compile(rf"({unit.spelled})( |$)").match(text, at):
-                    found, at = found | {unit} - {filler}, match.end()
+            for pattern, stated in self._patterns:
+                if match := pattern.match(text, at):
+                    found, at = found | stated, match.end()
                     break
             else:
                 return None
@@ -85,7 +92,7 @@ class Dimension:
 
 def words(cell: object) -> str:
     """Text as lower-case words: ``LoadTime [min/lot]`` is ``load time min per lot``."""
-    text = unicodedata.normalize("NFKC", str(cell))
+    text = normal("NFKC", str(cell))
     text = name_key(re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text))
     text = text.replace("%", " percent ").replace("/", " per ")
     return " ".join(re.findall(r"[^\W_]+", text))

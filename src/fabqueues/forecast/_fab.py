@@ -12,7 +12,7 @@ import pandas as pd
 
 from .. import _validation as valid
 from .._ranges import warn
-from .._tables import Account, Names, Rename, find
+from .._tables import Account, Names, Rename, at_home, find
 from ..errors import CalibrationWarning
 from . import _buying, _planning
 from ._answer import Answer
@@ -22,7 +22,7 @@ from ._capacity import Capacity
 from ._features import features
 from ._flows import Flows
 from ._forecast import Forecast, forecast
-from ._reading import read_tables
+from ._reading import Tables, read_tables
 from ._saving import save_tables
 from ._schema import OPTIONAL, SCHEMA
 from ._trust import trust, trust_tables
@@ -116,9 +116,13 @@ class Fab:
         as in ``{"Week 12": "history"}``.
         """
         account = Account(SCHEMA, encoding, decimal, rename, ignore)
-        sources = find(account, valid.path("path", path).expanduser(), OPTIONAL)
+        sources = find(account, at_home(valid.path("path", path)), OPTIONAL)
+        return cls._of(read_tables(account, lot_size, **sources))
+
+    @classmethod
+    def _of(cls, tables: Tables) -> Self:
         fab = cls.__new__(cls)
-        vars(fab).update(read_tables(account, lot_size, **sources)._asdict())
+        vars(fab).update(tables._asdict())
         return fab
 
     def save(self, path: str | PathLike[str]) -> Path:
@@ -134,7 +138,7 @@ class Fab:
         CalibrationWarning
             For a calibrated scenario, which has no history to calibrate on again.
         """
-        path = valid.path("path", path).expanduser()
+        path = at_home(valid.path("path", path))
         if self.calibration is not None and self.history is None:
             warn(
                 "this scenario's calibration is not saved, and it has no history; to "

@@ -6,7 +6,18 @@ import numpy as np
 import pandas as pd
 
 from .. import _validation as valid
-from .._tables import Account, Checked, Names, Source, name_key, read, refer, unique
+from .._tables import (
+    Account,
+    Checked,
+    Names,
+    Source,
+    brief,
+    name_key,
+    read,
+    refer,
+    too_many,
+    unique,
+)
 from ._features import check_counts, check_routes, read_stops
 from ._schema import LOTS, PERIODS, WAFERS
 
@@ -40,9 +51,7 @@ def read_tables(
 
     sets = read(account, "tool_sets", tool_sets, in_use("tool_set"))
     if len(sets.rows) > MAX_TOOL_SETS:
-        raise ValueError(
-            f"{sets.label} has more than the limit of {MAX_TOOL_SETS:,} tool sets"
-        )
+        raise too_many(sets.label, MAX_TOOL_SETS, "tool sets")
     sets.columns["tools"] = sets.columns["tools"].astype(np.int64)
     products = read(account, "starts", starts, in_use("product"))
     _count_in_lots(products, lot_size)
@@ -57,6 +66,8 @@ def read_tables(
     _require_routes(products, steps, refer(steps, ["product"], products, product_names))
     step_names = unique(steps, "product", "step")
     check_routes(steps, step_names)
+    if "tool_time" in steps.columns:
+        steps.require_size("tool_time", steps.columns["tool_time"], "its default")
     check_counts(sets, "min_run")
 
     past = None
@@ -94,6 +105,7 @@ def _count_in_lots(starts: Checked, lot_size: SupportsFloat | None) -> None:
         starts.remark(column, "taken to be in lots, not wafers")
     wafers = np.array([WAFERS in stated for stated in units])
     starts.columns[column][wafers] /= sizes[wafers]
+    starts.require_size(column, starts.columns[column], "in lots, it")
     if "lot_size" in starts.headings and not wafers.any():
         starts.remark("lot_size", "not needed, since the starts are in lots")
 
@@ -108,19 +120,22 @@ def _require_routes(products: Checked, steps: Checked, product_of: list[int]) ->
         name = products.columns["product"][position]
         lack = "no step that takes any time" if position in product_of else "no route"
         raise products.error(
-            position, "product", f"{name!r} has {lack} in {steps.label}"
+            position, "product", f"{brief(name)} has {lack} in {steps.label}"
         )
 
 
 def _history(waits: Checked, steps: Checked, step_names: Names) -> pd.DataFrame:
     """One row for each step, though the table may have one for each lot."""
-    refer(waits, ["product", "step"], steps, step_names)
+    step_of = refer(waits, ["product", "step"], steps, step_names)
     del waits.columns["lot"]
     frame = pd.DataFrame(waits.columns)
     if "lot" not in waits.headings:
         cure = "; if each row is one lot's wait, add a column lot"
         unique(waits, "product", "step", cure=cure)
         return frame
-    means = frame.groupby(["product", "step"], sort=False, as_index=False).mean()
+    frame["queue_time"] = (
+        frame["queue_time"].groupby(np.array(step_of)).transform("mean")
+    )
+    waits.require_size("queue_time", frame["queue_time"], "the step's mean")
     waits.note(f"{len(frame):,} rows of lots", "a mean for each step")
-    return means
+    return frame[~pd.Index(step_of).duplicated()].reset_index(drop=True)

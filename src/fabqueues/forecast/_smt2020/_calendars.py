@@ -1,9 +1,10 @@
 """Failures and maintenance, from the calendars and what they are attached to."""
 
 from collections.abc import Mapping
+from functools import cache
 from typing import Any
 
-from ..._tables import name_key
+from ..._tables import MAX_ROWS, brief, name_key, too_many
 from ._lines import Folder, Line, by_name
 
 #: Each type of calendar: its kind of stop, and the column of its interval.
@@ -21,21 +22,27 @@ def read_stops(
         lines = folder.read([f"{kind}cal.txt"], columns, False)
         calendars[kind] = by_name(lines, f"{prefix}NAME")
     stops: dict[tuple[Line, Line], dict[str, Any]] = {}
+    groups: dict[str, dict[str, list[Line]]] = {}
+    stop = cache(_stop)
     for line in folder.read(["attach.txt"], "CALNAME CALTYPE RESTYPE RESNAME", False):
         kind = line.choice("CALTYPE", *_TYPES)
         calendar = line.find("CALNAME", calendars[kind], f"{kind}cal.txt")
         column = line.choice("RESTYPE", "stnfam", "stngrp").upper()
-        name = name_key(line.text("RESNAME"))
-        tools = [tool for tool in wafers if name_key(tool[column]) == name]
-        if not tools:
-            problem = f"{line['RESNAME']!r} is no {column} of the tool file"
+        if column not in groups:
+            groups[column] = {}
+            for tool in wafers:
+                groups[column].setdefault(name_key(tool[column]), []).append(tool)
+        if not (tools := groups[column].get(name_key(line.text("RESNAME")))):
+            problem = f"{brief(line['RESNAME'])} is no {column} of the tool file"
             raise line.error("RESNAME", problem)
+        if len(stops) + len(tools) > MAX_ROWS:
+            raise too_many(f"{line.path}, line {line.row}: the fab", MAX_ROWS, "stops")
         line.check_unused("FOA")
         for tool in tools:
             if (calendar, tool) in stops:
-                problem = f"the calendar is already attached to {tool['STNFAM']!r}"
+                problem = f"the calendar is already attached to {brief(tool['STNFAM'])}"
                 raise line.error("RESNAME", problem)
-            row = _stop(calendar, kind, wafers[tool])
+            row = stop(calendar, kind, wafers[tool])
             stops[calendar, tool] = {"tool_set": tool["STNFAM"], **row}
     attached = {calendar for calendar, _ in stops}
     for kind, known in calendars.items():

@@ -1,14 +1,24 @@
 """The testbed's files as lines of named cells, and notes on what was not used."""
 
-import re
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
-from ..._tables import TIME, Note, list_folder, name_key, read_csv, tidy, to_number
-from ..._validation import LARGEST
+from ..._tables import (
+    TIME,
+    Note,
+    brief,
+    list_folder,
+    name_key,
+    read_csv,
+    regular,
+    says_none,
+    tidy,
+    to_number,
+)
+from ..._validation import LARGEST, SMALLEST
 
 T = TypeVar("T")
 _LABELS = "DESC", "IGNORE", "LOT", "ORDER", "PARTFAM", "PARTGRP", "STN"
@@ -51,6 +61,12 @@ class Line:
             raise self.error(column, "the value is missing")
         return self[column]
 
+    def name(self, column: str) -> str:
+        """A name for a column of the tables in which a dash would stand for none."""
+        if says_none(self.text(column)):
+            raise self.error(column, f"{self[column]!r} cannot be a name here")
+        return self[column]
+
     def choice(self, column: str, *choices: str) -> str:
         """A word in lower case. The cell may be empty if "" is a choice."""
         word = name_key(self[column] if "" in choices else self.text(column))
@@ -75,6 +91,8 @@ class Line:
             raise self.error(column, f"{text[:60]!r} is not a number") from None
         if not 0 <= number <= most:
             raise self.error(column, f"must be from 0 to {most:g}, not {text[:60]}")
+        if 0 < number < SMALLEST:
+            raise self.error(column, f"must be 0, or at least {SMALLEST:g}")
         return number
 
     def count(self, column: str, least: int = 1) -> int:
@@ -117,7 +135,8 @@ def by_name(lines: Iterable[Line], column: str) -> dict[str, Line]:
     for line in lines:
         first = found.setdefault(name_key(line.text(column)), line)
         if first is not line:
-            raise line.error(column, f"{line[column]!r} is already in line {first.row}")
+            problem = f"{brief(line[column])} is already in line {first.row}"
+            raise line.error(column, problem)
     return found
 
 
@@ -128,6 +147,9 @@ class Folder:
         except OSError as error:
             raise ValueError(f"{path} is no folder to read: {error.strerror}") from None
         self.path = path
+        self.named: dict[str, list[Path]] = {}
+        for file in self.files:
+            self.named.setdefault(name_key(file.name), []).append(file)
         self._lines: dict[Path, list[Line]] = {}
         self._notes: dict[tuple[str, str, str], dict[str, None]] = defaultdict(dict)
 
@@ -136,8 +158,7 @@ class Folder:
 
     def read(self, names: Sequence[str], columns: str, rows: bool = True) -> list[Line]:
         """The file with one of the names, which needs the columns and perhaps rows."""
-        keys = set(map(name_key, names))
-        found = [file for file in self.files if name_key(file.name) in keys]
+        found = [file for name in names for file in self.named.get(name_key(name), [])]
         if len(found) != 1:
             problem = "more than one" if found else "no"
             raise ValueError(f"{self.path} has {problem} file {' or '.join(names)}")
@@ -152,19 +173,19 @@ class Folder:
             return len(set(map(_heading, row)).intersection(columns)), 0
 
         try:
-            sheet = read_csv(path, score, None)
+            sheet = read_csv(regular(path), score, None)
         except OSError as error:
             raise ValueError(f"{path} cannot be read: {error.strerror}") from None
         except ValueError as error:
-            raise ValueError(
-                re.sub(r", row (\d+):", r", line \1:", str(error))
-            ) from None
+            problem = str(error).replace(f"{path}, row ", f"{path}, line ", 1)
+            raise ValueError(problem) from None
         rows = {number: list(map(tidy, row)) for number, row in sheet.rows.items()}
         top = min(rows, default=1)
         header = list(map(_heading, rows.pop(top, [])))
+        counts = Counter(header)
         for column in [*columns, *filter(None, header)]:
-            if (count := header.count(column)) != 1:
-                problem = f"{'more than one' if count else 'no'} column {column}"
+            if (count := counts[column]) != 1:
+                problem = f"{'more than one' if count else 'no'} column {column[:60]}"
                 raise ValueError(f"{path}, line {top}: the header has {problem}")
         lines = []
         for number, row in rows.items():
@@ -210,4 +231,4 @@ def _require_whole(lines: Sequence[Line], header: Sequence[str]) -> None:
         for column in lacking:
             if all(line.cells.get(column) for line in lines if line is not shortest):
                 problem = "the line is cut short; if the rest is empty, add its tabs"
-                raise shortest.error(lacking[0], problem)
+                raise shortest.error(lacking[0][:60], problem)

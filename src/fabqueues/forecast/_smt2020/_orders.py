@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from ..._tables import brief
 from .._capacity import HOURS_PER_WEEK
 from ._lines import Folder, Line
 
@@ -17,17 +18,22 @@ def read_orders(
     orders: dict[Line, list[Line]] = {part: [] for part in parts.values()}
     for line in lines:
         orders[line.find("PART", parts, "part.txt")].append(line)
-    sizes = {}
+    sizes, usual = {}, 0
     for part, own in orders.items():
-        first, *others = own or lines
-        sizes[part] = first.count("PIECES")
-        for line in others:
-            if line.count("PIECES") != sizes[part]:
-                problem = f"differs from line {first.row}, so {part['PART']!r}"
-                raise line.error("PIECES", f"{problem} has no one lot size")
         if not own:
+            usual = usual or _lot_size(part, lines)
             part.remark(part["PART"], "has no orders, so no starts")
+        sizes[part] = _lot_size(part, own) if own else usual
     return {part: _merged(part, own) for part, own in orders.items()}, sizes
+
+
+def _lot_size(part: Line, orders: Sequence[Line]) -> int:
+    size = orders[0].count("PIECES")
+    for line in orders:
+        if line.count("PIECES") != size:
+            problem = f"differs from line {orders[0].row}, so {brief(part['PART'])}"
+            raise line.error("PIECES", f"{problem} has no one lot size")
+    return size
 
 
 def _merged(part: Line, orders: Sequence[Line]) -> dict[str, Any]:

@@ -2,14 +2,17 @@
 
 import math
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
-from ..._tables import name_key
+from ..._tables import MAX_ROWS, brief, name_key, too_many
 from ._lines import Folder, Line, by_name
 
 _COLUMNS = "ROUTE STEP STNFAM PDIST PTIME PTUNITS PTPER"
+#: Each step may lead to each place.
+MAX_MOVES = 2_000_000
 
 
 @dataclass(eq=False)
@@ -28,16 +31,9 @@ def read_steps(
 ) -> list[Step]:
     moves = _read_moves(folder, tools)
     steps: list[Step] = []
-    files = {part: folder.read([part.text("ROUTEFILE")], _COLUMNS) for part in sizes}
-    for part, lines in files.items():
-        users = Counter(name_key(p.text("ROUTE")) for p in files if files[p] is lines)
-        name = name_key(part["ROUTE"])
-        own = by_name((x for x in lines if name_key(x["ROUTE"]) == name), "STEP")
-        if not own:
-            problem = f"{part['ROUTE']!r} is not in {lines[0].path.name}"
-            raise part.error("ROUTE", problem)
-        for line in lines:
-            line.find("ROUTE", users, "part.txt")
+    routes = _read_routes(folder, sizes)
+    users, pairs = Counter(map(id, routes.values())), 0
+    for part, own in routes.items():
         route = []
         for line in own.values():
             tool = line.find("STNFAM", tools, "the tool file")
@@ -46,12 +42,38 @@ def read_steps(
             step.row |= {"tool_set": tool["STNFAM"], **_times(step), **_batch(step)}
             step.row |= _chances(line, own)
             line.check_unused("CQT")
-            if users[name] > 1 and step.row["max_batch"] > 1:
+            if users[id(own)] > 1 and step.row["max_batch"] > 1:
                 part.remark("parts with one route", "they share no batches")
             route.append(step)
+        places = {name_key(tool["STNFAMLOC"]) for tool in {s.tool for s in route}}
+        if (pairs := pairs + len(route) * len(places)) > MAX_MOVES:
+            things = "steps times places on their routes"
+            raise too_many(f"{part.path}, line {part.row}: the fab", MAX_MOVES, things)
         _add_moves(route, moves)
         steps += route
     return steps
+
+
+def _read_routes(folder: Folder, parts: Iterable[Line]) -> dict[Line, dict[str, Line]]:
+    """Each part's lines by step. Parts with one route get the same dict."""
+    files: dict[Path, dict[str, dict[str, Line]]] = {}
+    routes, count = {}, 0
+    for part in parts:
+        lines = folder.read([part.text("ROUTEFILE")], _COLUMNS)
+        if (path := lines[0].path) not in files:
+            grouped: dict[str, list[Line]] = {}
+            for line in lines:
+                grouped.setdefault(name_key(line.text("ROUTE")), []).append(line)
+            files[path] = {name: by_name(own, "STEP") for name, own in grouped.items()}
+        routes[part] = part.find("ROUTE", files[path], path.name)
+        if (count := count + len(routes[part])) > MAX_ROWS:
+            raise too_many(f"{part.path}, line {part.row}: the fab", MAX_ROWS, "steps")
+    used = set(map(id, routes.values()))
+    for route in (route for file in files.values() for route in file.values()):
+        if id(route) not in used:
+            line = next(iter(route.values()))
+            raise line.error("ROUTE", f"{brief(line['ROUTE'])} is not in part.txt")
+    return routes
 
 
 def load_time(tool: Line) -> float:
@@ -109,6 +131,8 @@ def _chances(line: Line, route: Mapping[str, Line]) -> dict[str, Any]:
     back, share = line.find("RWKSTEP", route, "this route"), line.number("REWORK", 100)
     if back.row > line.row:
         raise line.error("RWKSTEP", "must be this step or an earlier one")
+    if back is not line:
+        line.name("RWKSTEP")
     if share == 100:
         raise line.error("REWORK", "must be below 100, or no lot would get past")
     return {"sampling": sampling, "rework": share / 100, "rework_to": back["STEP"]}
@@ -148,5 +172,5 @@ def _add_moves(route: Sequence[Step], moves: Mapping[tuple[str, str], float]) ->
             for there, chance in chances.items():
                 step.row["move_time"] += share * chance * moves.get((here, there), 0)
                 if share * chance and (here, there) not in moves:
-                    found = f"transport from {here!r} to {there!r}"
+                    found = f"transport from {brief(here)} to {brief(there)}"
                     step.tool.remark(found, "not in fromto.txt, so it takes no time")

@@ -8,8 +8,10 @@ from typing import Any
 import pandas as pd
 
 from ... import _validation as valid
-from ..._tables import Account, name_key
+from ..._tables import Account, at_home, too_many
 from .._fab import Fab
+from .._reading import MAX_TOOL_SETS, read_tables
+from .._schema import SCHEMA
 from ._calendars import read_stops
 from ._lines import Folder, Line, by_name
 from ._orders import read_orders
@@ -30,12 +32,13 @@ def read_smt2020(folder: str | PathLike[str]) -> Fab:
     TableWarning
         Once, naming all that was left out or simplified. So does ``fab.reading``.
     """
-    files = Folder(valid.path("folder", folder).expanduser())
+    files = Folder(at_home(valid.path("folder", folder)))
     parts = by_name(files.read(["part.txt"], "PART ROUTEFILE ROUTE"), "PART")
-    present = {name_key(file.name): file for file in files.files}
     for part in parts.values():
-        part.find("ROUTEFILE", present, "the folder")
+        part.find("ROUTEFILE", files.named, "the folder")
     tools = by_name(files.read(["tool.txt", "tool.txt.1l"], "STNFAM STNQTY"), "STNFAM")
+    if len(tools) > MAX_TOOL_SETS:
+        raise too_many(next(iter(tools.values())).path, MAX_TOOL_SETS, "tool sets")
     starts, sizes = read_orders(files, parts)
     steps = read_steps(files, sizes, tools)
     visits: dict[Line, list[Step]] = {tool: [] for tool in tools.values()}
@@ -44,17 +47,25 @@ def read_smt2020(folder: str | PathLike[str]) -> Fab:
     add_setups(files, visits)
     runs = min_runs(files, visits)
     sets = [(t, _tool_set(t, own) | {"min_run": runs[t]}) for t, own in visits.items()]
-    wafers = {t: _lot_size(own or steps, starts) for t, own in visits.items()}
+    spare = 0.0 if all(visits.values()) else _lot_size(steps, starts)
+    wafers = {t: _lot_size(own, starts) if own else spare for t, own in visits.items()}
     stops = read_stops(files, wafers)
-    fab = Fab(
+    account = Account(SCHEMA)
+    account.notes += files.notes()
+    own = len(account.notes)
+    tables = read_tables(
+        account,
+        None,
         _frame(sets),
         _frame((step.line, step.row) for step in steps),
         _frame(starts.items()),
         stops=_frame(stops) if stops else None,
     )
-    account = Account({})
-    account.notes += files.notes()
-    return fab._with(reading=pd.DataFrame(account.report()))
+    # Of how those tables were read, only what was warned of concerns the user.
+    reading = tables.reading[
+        (tables.reading.index < own) | (tables.reading.remark != "")
+    ]
+    return Fab._of(tables._replace(reading=reading.reset_index(drop=True)))
 
 
 def _tool_set(tool: Line, steps: Sequence[Step]) -> dict[str, Any]:
