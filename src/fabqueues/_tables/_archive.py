@@ -4,7 +4,7 @@ import io
 import re
 import zipfile
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from xml.parsers import expat
 
@@ -18,6 +18,7 @@ from ._limits import (
 )
 
 LAST_ROW = 1_048_576
+MAX_TAG = 1_000_000
 #: These are several times what Excel allows.
 MAX_ENTRIES, MAX_FORMATS, MAX_FORMAT_LENGTH = 500_000, 2_000, 1_000
 #: The parts that openpyxl turns into objects, entry by entry.
@@ -78,9 +79,8 @@ class Unpacked(io.BytesIO):
 def _check_part(label: str, name: str, xml: bytes) -> None:
     if xml.count(b"</row>") > MAX_ROWS + HEADER_ROWS:
         raise _Refusal(too_many(f"{label}: {name}", MAX_ROWS, "rows"))
-    # Without its zeros, UTF-16 is ASCII.
-    if name.endswith((".xml", ".rels")) and b"<!ENTITY" in xml.replace(b"\0", b""):
-        raise ValueError(f"{name} defines XML entities")
+    if not name.endswith(".svg"):
+        _check_markup(f"{label}: {name}", xml)
     if not _LISTS.fullmatch(name):
         return
     if xml.count(b"<") - xml.count(b"</") > MAX_ENTRIES:
@@ -98,6 +98,22 @@ def _check_part(label: str, name: str, xml: bytes) -> None:
 
     if name == "xl/styles.xml":
         _walk(xml, start)
+
+
+def _check_markup(label: str, xml: bytes) -> None:
+    """Entities multiply a text, and a long tag is parsed again with each new piece."""
+
+    def entity(*_: object) -> None:
+        raise _Refusal(ValueError(f"{label} defines XML entities; save it from Excel"))
+
+    parser, piece = expat.ParserCreate(), 100_000
+    parser.EntityDeclHandler = entity
+    # A part that is no XML matters only if it is read, and is refused then.
+    with suppress(expat.ExpatError, ValueError, LookupError):
+        for at in range(0, len(xml), piece):
+            parser.Parse(xml[at : at + piece])
+            if at - parser.CurrentByteIndex > MAX_TAG:
+                raise _Refusal(too_many(label, MAX_TAG, "bytes in an XML tag"))
 
 
 @dataclass

@@ -37,7 +37,9 @@ def save(
 
     def is_ours(title: str, load: _Load | None) -> bool:
         name = known.get(heading_key(title), "")
-        if name in shared and load:
+        if load is None:
+            return False
+        if name in shared:
             source = load()
             try:
                 read(account, name, source)

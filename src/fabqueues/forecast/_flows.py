@@ -183,7 +183,7 @@ class Flows:
         always = self["setup_time"] * (self["state"] == 0) / self["max_batch"]
         busy = self.least_work + self.total(always) / self.tools
         down = self.downtime(self.least_work)
-        return np.where(down < 1, busy / np.maximum(1 - down, 1e-300), busy + down)
+        return np.divide(busy, 1 - down, out=busy + down, where=down < 1)
 
     @cached_property
     def route_order(self) -> Any:
