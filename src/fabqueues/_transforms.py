@@ -4,7 +4,8 @@ A transform is kept as ``hit(s) = 1 - E[exp(-s X)]``, which loses no digits near
 For real ``s`` it is the chance that a Poisson stream of that rate hits the duration.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from functools import reduce
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,8 @@ import scipy
 from ._validation import Floats
 
 Transform = Callable[[Any], Any]
+#: The chances, means and variabilities of some gamma distributions.
+Mixture = tuple[Floats, Floats, Floats]
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(10)
 _MOST_PANELS = 2000
@@ -25,17 +28,24 @@ def gamma_hit(mean: Any, scv: Any, s: Any) -> Any:
     return -np.expm1(-logarithm / scv)
 
 
-def gamma_mixture(times: Floats, weights: Floats) -> tuple[Floats, Floats, Floats]:
-    """The chances, means and variabilities of a few gammas that stand in for atoms.
+def in_turn(hits: Iterable[Any]) -> Any:
+    """The hit of a sum, from those of its independent parts."""
+    return reduce(lambda a, b: a + b - a * b, hits, 0.0)
 
-    Each has the first two moments of a narrow slice. A few atoms stay as they are.
-    """
+
+def gamma_mixture(times: Floats, weights: Floats) -> Mixture:
+    """A few gammas that stand in for many atoms. A few atoms stay as they are."""
     slices = np.arange(times.size)
     if times.size > 32:
         below = np.cumsum(weights) - weights / 2
         doublings = np.log2(np.maximum(times / (times @ weights), 1))
         slices = np.minimum(20 * below, 19).astype(int)
         slices += np.minimum(3 * doublings, 9 + doublings / 2).clip(0, 15).astype(int)
+    return gamma_slices(times, weights, slices)
+
+
+def gamma_slices(times: Floats, weights: Floats, slices: Any) -> Mixture:
+    """One gamma for each label in ``slices``, with two moments of its atoms."""
     slices = np.unique(slices, return_inverse=True)[1]
     chances: Any = np.bincount(slices, weights)
     shares = weights / np.maximum(chances, 1e-300)[slices]

@@ -29,7 +29,7 @@ import scipy
 from . import _validation as valid
 from ._quadrature import Atoms, Edges, atoms_of
 from ._scipy_laws import ClassicLaw, Law, RandomVariable
-from ._transforms import gamma_hit, gamma_mixture
+from ._transforms import Mixture, gamma_hit, gamma_mixture
 from ._validation import Floats
 
 
@@ -70,7 +70,7 @@ class Duration(ABC):
         return self._atoms(None)
 
     @cached_property
-    def _gammas(self) -> tuple[Floats, Floats, Floats]:
+    def _gammas(self) -> Mixture:
         chances, means, scvs = gamma_mixture(*self._rough_atoms)
         return chances, means * self.mean / (chances @ means or 1), scvs
 

@@ -5,7 +5,6 @@ other stops and for what is left of the task that made it overdue. The conservat
 work then gives the lots' wait. The book derives the transforms.
 """
 
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -14,7 +13,8 @@ import scipy
 from .._transforms import invert
 from .._validation import Floats
 from ..distributions import Duration
-from ._events import Interruption, ScheduledStop, kind_of, scv_of
+from ._events import Events, ScheduledStop, kind_of, scv_of, with_priority
+from ._mean_values import MeanValues
 from ._renewal import event_stream, lot_stream
 from ._workload import Stream
 
@@ -28,11 +28,7 @@ class Deadline:
     exact = True
 
     def __init__(
-        self,
-        rate: float,
-        service: Duration,
-        events: Sequence[Interruption],
-        arrival_scv: float,
+        self, rate: float, service: Duration, events: Events, arrival_scv: float
     ) -> None:
         stop, *others = (e for e in events if kind_of(e) not in ("run", "changeover"))
         if others or any(scv != 1 for scv in (arrival_scv, *map(scv_of, events))):
@@ -43,7 +39,11 @@ class Deadline:
             )
         assert isinstance(stop, ScheduledStop)
         lots, stops = lot_stream(rate, service, events), event_stream(stop)
-        self._waits = _waits(lots, stops, stop._patience)
+        high, low = (
+            MeanValues(rate, service, with_priority(events, priority))
+            for priority in ("high", "low")
+        )
+        self._waits = _waits(lots, stops, stop._patience, high, low)
 
     def waiting_time(self) -> float:
         return self._waits[0]
@@ -52,12 +52,12 @@ class Deadline:
         return np.array([self._waits[1]])
 
 
-def _waits(lots: Stream, stops: Stream, limit: float) -> tuple[float, float]:
-    """The mean waits of lots and of stops."""
-    load, residual = lots.load + stops.load, lots.residual + stops.residual
-    # The stops' waits under high and low priority.
-    high = residual / (1 - stops.load)
-    low = residual / (1 - lots.load) / (1 - load)
+def _waits(
+    lots: Stream, stops: Stream, limit: float, high: MeanValues, low: MeanValues
+) -> tuple[float, float]:
+    """The mean waits of lots and of stops, between those under either priority."""
+    load = lots.load + stops.load
+    least, most = (float(each.stop_waiting_times()[0]) for each in (high, low))
 
     def added(s: Any) -> Any:
         """The transform, over the limit, of what the limit adds to a stop's wait."""
@@ -74,21 +74,21 @@ def _waits(lots: Stream, stops: Stream, limit: float) -> tuple[float, float]:
         overrun = stop_starts * _overrun(stops, s) + lot_starts * _overrun(lots, s)
         overrun += lots.residual * (1 - lot_starts / lots.rate) / s
         late = (overdue * stops.residual + overrun) / (1 - stops.load)
-        return (overdue - high) / s + late
+        return (overdue - least) / s + late
 
     # No stop ever waits this long, and a longer limit would only magnify rounding.
     longest = 2 * max(lots.residual / lots.load, stops.residual / (stops.load or 1))
     if limit > 1000 * longest / (1 - lots.load) / (1 - load):
-        return residual / (1 - lots.load), low
+        return low.waiting_time(), most
     if not limit:
-        return high / (1 - load), high
+        return high.waiting_time(), least
     if lots.load < LEAST_SHARE * load:
         raise ValueError(
             f"with a max_delay, lots must bring at least {LEAST_SHARE:g} of the load; "
             "simulate this machine instead"
         )
-    extra = float(np.clip(invert(added, limit), 0, low - high))
-    return high / (1 - load) - extra * stops.load / lots.load, high + extra
+    extra = float(np.clip(invert(added, limit), 0, most - least))
+    return high.waiting_time() - extra * stops.load / lots.load, least + extra
 
 
 def _overrun(tasks: Stream, s: Any) -> Any:

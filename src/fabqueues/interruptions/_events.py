@@ -1,5 +1,6 @@
 """The kinds of interruption."""
 
+from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass, replace
 from typing import TYPE_CHECKING
 
@@ -151,10 +152,18 @@ class ScheduledStop(_Event):
 
 
 Interruption = Breakdown | Changeover | Warmup | ScheduledStop
+Events = Sequence[Interruption]
 
 
 def length_of(event: Interruption) -> Duration:
     return event.repair if isinstance(event, Breakdown) else event.duration
+
+
+def gap_of(event: Breakdown | Changeover | ScheduledStop) -> float:
+    """The mean time, or number of lots, that brings on the next one."""
+    if isinstance(event, Changeover):
+        return event.jobs_between
+    return event.mean_uptime if isinstance(event, Breakdown) else event.mean_interval
 
 
 def kind_of(event: Interruption) -> str:
@@ -177,3 +186,13 @@ def with_scv(event: Interruption, scv: float) -> Interruption:
     if isinstance(event, ScheduledStop):
         return replace(event, interval_scv=scv)
     return event
+
+
+def with_priority(events: Events, priority: str) -> Events:
+    """The same events, with every stop at this priority and no limit on its delay."""
+    return [
+        replace(e, priority=priority, max_delay=None)
+        if isinstance(e, ScheduledStop)
+        else e
+        for e in events
+    ]

@@ -1,28 +1,25 @@
 """Divide the cycle time among its causes."""
 
 import math
-from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from .. import _validation as valid
 from .._validation import Floats
-from ._events import Breakdown, Interruption, ScheduledStop
+from ._events import Breakdown, Events, Interruption, ScheduledStop
 
 if TYPE_CHECKING:
     import pandas as pd
 
 
-def selections(events: Sequence[Interruption]) -> list[list[Interruption]]:
+def selections(events: Events) -> list[list[Interruption]]:
     """Every subset. Bit i of its place in the list says whether it has event i."""
     count = valid.whole("the number of interruptions to compare", len(events), 0, 12)
     return [[e for i, e in enumerate(events) if s >> i & 1] for s in range(2**count)]
 
 
-def by_cause(
-    process_time: float, events: Sequence[Interruption], times: Floats
-) -> "pd.DataFrame":
+def by_cause(process_time: float, events: Events, times: Floats) -> "pd.DataFrame":
     """``times`` holds the cycle time with each of the ``selections`` of the events."""
     import pandas as pd
 

@@ -8,7 +8,7 @@ A stream that is not Poisson enters by putting its ``scv`` in place of the 1 in
 ``1 + scv`` of its tasks. That is Kingman's approximation, for heavy traffic only.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -18,7 +18,7 @@ import scipy
 
 from .._validation import Floats
 from ..distributions import Duration
-from ._events import Breakdown, Changeover, Interruption, ScheduledStop, Warmup
+from ._events import Breakdown, Changeover, Events, ScheduledStop, Warmup
 
 
 @dataclass(frozen=True)
@@ -58,7 +58,7 @@ class MeanValues:
         self,
         rate: float,
         service: Duration,
-        events: Sequence[Interruption],
+        events: Events,
         arrival_scv: float = 1.0,
     ) -> None:
         failures = [e for e in events if isinstance(e, Breakdown)]

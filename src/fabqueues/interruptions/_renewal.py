@@ -5,21 +5,23 @@ a lot finds gives its wait. Warm-ups and low-priority stops begin only when no l
 being served, so they add about what they would with Poisson streams.
 """
 
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
+from .._transforms import in_turn
 from .._validation import Floats
 from ..distributions import Duration
 from ._events import (
     Breakdown,
     Changeover,
-    Interruption,
+    Events,
     ScheduledStop,
+    gap_of,
     kind_of,
+    length_of,
     scv_of,
     with_scv,
 )
@@ -28,7 +30,7 @@ from ._workload import Stream, bias, work_found
 
 
 def lot_stream(
-    rate: float, service: Duration, events: Sequence[Interruption], scv: float = 1.0
+    rate: float, service: Duration, events: Events, scv: float = 1.0
 ) -> Stream:
     """Lots with their changeovers and, as if they came at random, run-based repairs."""
     setups = [e for e in events if isinstance(e, Changeover)]
@@ -36,20 +38,16 @@ def lot_stream(
     jams = [replace(f, uptime_scv=1) for f in failures if f.clock == "run"]
 
     def hit(s: Any) -> Any:
-        found = service._hit(s + sum(f.repair._hit(s) / f.mean_uptime for f in jams))
-        for setup in setups:
-            found = found + (1 - found) * setup.duration._hit(s) / setup.jobs_between
-        return found
+        repairs = sum(f.repair._hit(s) / f.mean_uptime for f in jams)
+        before = (e.duration._hit(s) / e.jobs_between for e in setups)
+        return in_turn([service._hit(s + repairs), *before])
 
     return Stream(1 / rate, scv, MeanValues(rate, service, [*setups, *jams]).lot, hit)
 
 
 def event_stream(event: Breakdown | ScheduledStop) -> Stream:
     """An interruption's stream, on its own clock."""
-    if isinstance(event, Breakdown):
-        gap, scv, length = event.mean_uptime, event.uptime_scv, event.repair
-    else:
-        gap, scv, length = event.mean_interval, event.interval_scv, event.duration
+    gap, scv, length = gap_of(event), scv_of(event), length_of(event)
     return Stream(gap, scv, Moments.of(length), length._hit, kind_of(event) == "time")
 
 
@@ -59,7 +57,7 @@ class Renewal:
 
     rate: float
     service: Duration
-    events: Sequence[Interruption]
+    events: Events
     arrival_scv: float = 1.0
 
     def waiting_time(self) -> float:

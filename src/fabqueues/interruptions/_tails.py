@@ -1,7 +1,5 @@
 """The share of lots that wait longer than a time, for any machine."""
 
-from collections.abc import Sequence
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -13,18 +11,17 @@ from ..distributions import Duration
 from ._events import (
     Breakdown,
     Changeover,
-    Interruption,
+    Events,
     ScheduledStop,
     kind_of,
     scv_of,
+    with_priority,
     with_scv,
 )
 from ._ladder import Ladder
 from ._mean_values import MeanValues
 from ._tasks import Tasks
 from ._wait import Wait
-
-Events = Sequence[Interruption]
 
 
 def is_exact(events: Events, arrival_scv: float) -> bool:
@@ -46,12 +43,7 @@ def with_deadline(rate: float, service: Duration, events: Events, mean: float) -
     """The mixture of the stop's two priorities that has the right mean."""
 
     def under(priority: str) -> tuple[float, Tail]:
-        changed = [
-            replace(e, priority=priority, max_delay=None)
-            if isinstance(e, ScheduledStop)
-            else e
-            for e in events
-        ]
+        changed = with_priority(events, priority)
         wait = MeanValues(rate, service, changed).waiting_time()
         return wait, exact(rate, service, changed, 1)
 

@@ -1,16 +1,14 @@
 """The transforms of a machine's tasks, in enough detail for percentiles."""
 
-from collections.abc import Iterable, Sequence
 from contextlib import suppress
-from functools import reduce
 from typing import Any
 
 import numpy as np
 
 from .._quadrature import Atoms
-from .._transforms import gamma_hit
+from .._transforms import gamma_hit, gamma_slices, in_turn
 from ..distributions import Duration, _GammaFamily
-from ._events import Breakdown, Changeover, Interruption, ScheduledStop, Warmup
+from ._events import Events, Warmup, gap_of, kind_of, length_of
 
 
 class Slices:
@@ -32,12 +30,7 @@ class Slices:
         slices += np.floor(min(count / 8, 8) * np.log2(np.maximum(times / mean, 1)))
         if times.size <= count:
             slices = np.arange(times.size)
-        slices = np.unique(slices, return_inverse=True)[1]
-        self.chances = np.bincount(slices, weights)
-        shares = weights / self.chances[slices]
-        means = np.bincount(slices, shares * times)
-        variances = np.bincount(slices, shares * (times - means[slices]) ** 2)
-        self.scvs = variances / np.maximum(means**2, 1e-300)
+        self.chances, means, self.scvs = gamma_slices(times, weights, slices)
         if abs((scale := mean / (self.chances @ means)) - 1) > 1e-13:
             means *= scale
         self.means = means
@@ -64,17 +57,10 @@ def _fine_atoms(duration: Duration) -> Atoms:
     return times[weights > 0], weights[weights > 0]
 
 
-def in_turn(hits: Iterable[Any]) -> Any:
-    """One minus the transform of a sum, from the same of its independent parts."""
-    return reduce(lambda a, b: a + b - a * b, hits, 0.0)
-
-
 class Tasks:
     """Lots, setups and stops, with failures and stops that come at random."""
 
-    def __init__(
-        self, service: Duration, events: Sequence[Interruption], slices: int = 64
-    ) -> None:
+    def __init__(self, service: Duration, events: Events, slices: int = 64) -> None:
         self.service = Slices(service, slices)
         self.warmups: list[Slices] = []
         #: Rates or chances, and durations, by kind.
@@ -82,18 +68,11 @@ class Tasks:
             kind: [] for kind in ("run", "time", "high", "low", "changeover")
         }
         for event in events:
-            match event:
-                case Warmup():
-                    self.warmups.append(Slices(event.duration, 8 * slices))
-                    continue
-                case Changeover():
-                    kind, gap, lasts = "changeover", event.jobs_between, event.duration
-                case Breakdown():
-                    kind, gap, lasts = event.clock, event.mean_uptime, event.repair
-                case ScheduledStop():
-                    kind, gap = event.priority, event.mean_interval
-                    lasts = event.duration
-            self.kinds[kind].append((1 / gap, Slices(lasts, slices)))
+            if isinstance(event, Warmup):
+                self.warmups.append(Slices(event.duration, 8 * slices))
+            else:
+                lasts = Slices(length_of(event), slices)
+                self.kinds[kind_of(event)].append((1 / gap_of(event), lasts))
 
     def hits(self, kind: str, s: Any) -> Any:
         return sum(rate * lasts.hit(s) for rate, lasts in self.kinds[kind])

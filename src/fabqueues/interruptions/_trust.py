@@ -1,11 +1,10 @@
 """Where the approximations for a machine have been measured, and found good."""
 
-from collections.abc import Sequence
 from typing import NamedTuple
 
 from .._ranges import accuracy
 from ..distributions import Duration
-from ._events import Breakdown, Interruption, Warmup, kind_of, length_of, scv_of
+from ._events import Breakdown, Events, Interruption, Warmup, kind_of, length_of, scv_of
 
 
 class Bounds(NamedTuple):
@@ -28,7 +27,7 @@ MOST_SHARED_DOWNTIME = 0.25
 
 
 def of_renewal(
-    load: float, service: Duration, events: Sequence[Interruption], arrival_scv: float
+    load: float, service: Duration, events: Events, arrival_scv: float
 ) -> str:
     machine = load, service, events, arrival_scv
     clockwork = arrival_scv + service.scv < CLOCKWORK
@@ -37,7 +36,7 @@ def of_renewal(
 
 
 def of_percentiles(
-    load: float, service: Duration, events: Sequence[Interruption], arrival_scv: float
+    load: float, service: Duration, events: Events, arrival_scv: float
 ) -> str:
     """They are fitted to the mean wait, and are in doubt wherever that is."""
     outside = _doubts(load, service, events, arrival_scv)
@@ -46,14 +45,14 @@ def of_percentiles(
     return accuracy("percentiles", "mixed", outside)
 
 
-def of_deadline(load: float, service: Duration, events: Sequence[Interruption]) -> str:
+def of_deadline(load: float, service: Duration, events: Events) -> str:
     return accuracy(
         "percentiles", "deadline", _beyond(ORDINARY, load, service, events, 1)
     )
 
 
 def _doubts(
-    load: float, service: Duration, events: Sequence[Interruption], arrival_scv: float
+    load: float, service: Duration, events: Events, arrival_scv: float
 ) -> list[str]:
     outside = _beyond(WIDE, load, service, events, arrival_scv)
     clockwork = arrival_scv + service.scv < CLOCKWORK
@@ -74,7 +73,7 @@ def of_delays() -> str:
 
 
 def of_kingman(
-    load: float, service: Duration, events: Sequence[Interruption], arrival_scv: float
+    load: float, service: Duration, events: Events, arrival_scv: float
 ) -> str:
     outside = _beyond(WIDE, load, service, events, arrival_scv)
     if any(scv_of(event) != 1 for event in events):
@@ -95,7 +94,7 @@ def _beyond(
     bounds: Bounds,
     load: float,
     service: Duration,
-    events: Sequence[Interruption],
+    events: Events,
     arrival_scv: float,
 ) -> list[str]:
     found = [
