@@ -126,7 +126,7 @@ def test_stops_can_overload_a_set():
 
 
 def test_the_effective_service_gives_the_capacity():
-    capacity = 3 / effective_service(1, SERVICE, 3, 1, ALL[:5]).mean
+    capacity = 3 / effective_service(SERVICE, ALL[:5]).mean
     assert ToolSet(
         capacity, SERVICE, 3, interruptions=ALL[:5]
     ).utilization == pytest.approx(1)

@@ -1,25 +1,19 @@
 """Tools that share a queue, each with its own interruptions.
 
-One tool is a Machine. Several are approximated by a Markov chain, and their number
-must then be whole. The buffer has no limit.
+Several are approximated by a Markov chain, and their number must be whole. Beside a
+buffer, the interruptions only lengthen the process time.
 """
 
 import math
-from collections.abc import Sequence
-from typing import NamedTuple
 
 from .. import _validation as valid
-from .._percentiles import Tail
 from .._ranges import accuracy
 from ..distributions import Duration, Gamma
-from ..interruptions._events import Interruption
-from ..interruptions._machine import Machine
+from ..interruptions._events import Events
 from ..interruptions._mean_values import MeanValues
 from ..interruptions._trust import Bounds, _beyond
 from ._interrupted_fit import Fit, fit
 from ._range import strain
-
-Events = Sequence[Interruption]
 
 MOST_TOOLS = 500
 MEASURED, MEASURED_TOOLS = Bounds((0.2, 0.97), (0.1, 100), 6, 4, 4, 8), 100
@@ -28,58 +22,14 @@ MOST_STRAIN = 0.5
 MOST_WARMUP = 0.25
 
 
-class Steady(NamedTuple):
-    """The fields of a tool set's result. They mean what a Machine's do."""
-
-    waiting_time: float
-    cycle_time: float
-    queue_length: float
-    utilization: float
-    exact: bool
-    method: str
-    accuracy: str | None
-
-
-def load(
-    rate: float, service: Duration, tools: float, arrival_scv: float, events: Events
-) -> float:
-    """The share of each tool's capacity in use: 1 or more in an overload."""
-    return MeanValues(rate / tools, service, events).utilization
-
-
-def steady(
-    rate: float, service: Duration, tools: float, arrival_scv: float, events: Events
-) -> Steady:
-    """The mean values. It refuses an overload, and warns outside its range."""
-    if tools == 1:
-        one = Machine(rate, service, events, arrival_scv).analyze()
-        wait, trust = one.waiting_time, (one.exact, one.method, one.accuracy)
-        return Steady(wait, one.cycle_time, wait * rate, one.utilization, *trust)
-    found, errors = _several(rate, service, tools, arrival_scv, events)
-    values, wait = MeanValues(rate / tools, service, events), found.mean
-    means = wait, wait + values.lot.mean, wait * rate, values.utilization
-    return Steady(*means, False, "a chain of the tools that are down", errors)
-
-
-def tail(
-    rate: float, service: Duration, tools: float, arrival_scv: float, events: Events
-) -> Tail:
-    """The share of lots that wait longer than a time. It refuses and warns likewise."""
-    if tools == 1:
-        return Machine(rate, service, events, arrival_scv)._tail()
-    return _several(rate, service, tools, arrival_scv, events)[0].tail
-
-
-def effective_service(
-    rate: float, service: Duration, tools: float, arrival_scv: float, events: Events
-) -> Duration:
+def effective_service(service: Duration, events: Events) -> Duration:
     """The time that a lot costs a tool while lots are always waiting, at any load.
 
     It has the changeovers, repairs and urgent stops, but no warm-ups and no stops
     that wait for an idle tool. Plain tools with this process time have the right
     capacity, but their wait has no measured range.
     """
-    values = MeanValues(rate / tools, service, events)
+    values = MeanValues(0, service, events)
     urgent = [
         (values.task(stop.duration), stop)
         for stop in values.stops
@@ -92,10 +42,10 @@ def effective_service(
     return Gamma(lot.mean / (1 - share), lot.scv + spread / (1 - share) / lot.mean)
 
 
-def _several(
+def several(
     rate: float, service: Duration, tools: float, arrival_scv: float, events: Events
 ) -> tuple[Fit, str]:
-    """The approximation, and how far to trust it."""
+    """The wait, and how far to trust it. It refuses an overload, and may warn."""
     values = MeanValues(rate / tools, service, events)
     valid.require_stable(values.utilization, "the tool set")
     if tools % 1 or tools > MOST_TOOLS:

@@ -6,7 +6,6 @@ exponential, and fewer and larger if the real ones vary more, which gives Whitt'
 approximation where nothing stops.
 """
 
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -18,6 +17,7 @@ from ..distributions import Duration
 from ..interruptions._events import (
     Breakdown,
     Changeover,
+    Events,
     Interruption,
     ScheduledStop,
     length_of,
@@ -70,7 +70,7 @@ def fit(
     service: Duration,
     tools: int,
     arrival_scv: float,
-    events: Sequence[Interruption],
+    events: Events,
 ) -> Fit:
     values = MeanValues(rate / tools, service, events)
     turn = values.lot.mean / (1 - values.high_load)

@@ -24,6 +24,7 @@ from ._formulas import (
     tool_count,
     wait_and_doubts,
 )
+from ._interrupted_fit import Fit
 from ._range import negligible
 
 
@@ -113,7 +114,7 @@ class ToolSet:
     def utilization(self) -> float:
         """The load offered to each tool. It counts lots that a buffer turns away."""
         if self.interruptions:
-            return _interrupted.load(*self._parts)
+            return self._values(self.arrival_rate).utilization
         return self.arrival_rate * self.service.mean / self.tools
 
     def analyze(self, method: str = "whitt") -> ToolSetResult:
@@ -150,13 +151,13 @@ class ToolSet:
         if method == "exact" and not self._solvable():
             raise ValueError(f"no exact formula is known for {self}")
         if self.buffer is None:
-            return ToolSetResult(**_interrupted.steady(*self._parts)._asdict())
+            return self._with_interruptions()
         queue = self._queue()
         flow = queue.flow()
         wait, rate = flow.wait * queue.service.mean, self.arrival_rate * flow.accepted
         held, busy = self.service.mean, self.utilization * flow.accepted
         if self.interruptions:
-            values = MeanValues(rate / self.tools, self.service, self.interruptions)
+            values = self._values(rate)
             held, busy = values.lot.mean, values.utilization
         return ToolSetResult(
             waiting_time=wait,
@@ -189,10 +190,13 @@ class ToolSet:
         limits = valid.array("limit", limit, valid.non_negative)
         return _percentiles.service_level(self._tail(), limits)
 
-    @property
-    def _parts(self) -> tuple[float, Duration, float, float, Sequence[Interruption]]:
-        rate, events = self.arrival_rate, self.interruptions
-        return rate, self.service, self.tools, self.arrival_scv, events
+    def _values(self, rate: float) -> MeanValues:
+        """One tool, when the set lets lots in at this rate."""
+        return MeanValues(rate / self.tools, self.service, self.interruptions)
+
+    def _several(self) -> tuple[Fit, str]:
+        parts = self.service, self.tools, self.arrival_scv, self.interruptions
+        return _interrupted.several(self.arrival_rate, *parts)
 
     def _machine(self) -> Machine | None:
         if self.tools != 1 or self.buffer is not None:
@@ -209,7 +213,7 @@ class ToolSet:
     def _queue(self) -> Queue:
         tools, service = valid.whole("tools", self.tools, 1, 10**6), self.service
         if self.interruptions:
-            service = _interrupted.effective_service(*self._parts)
+            service = _interrupted.effective_service(service, self.interruptions)
         load = self.arrival_rate * service.mean / tools
         places = math.inf if self.buffer is None else self.buffer
         stops = bool(self.interruptions)
@@ -221,10 +225,30 @@ class ToolSet:
             if machine := self._machine():
                 return machine._tail()
             if self.interruptions:
-                return _interrupted.tail(*self._parts)
+                return self._several()[0].tail
         queue = self._queue()
         tail = queue.tail()
         return lambda time: tail(time / queue.service.mean)
+
+    def _with_interruptions(self) -> ToolSetResult:
+        rate, values = self.arrival_rate, self._values(self.arrival_rate)
+        if machine := self._machine():
+            one = machine.analyze()
+            wait, cycle_time = one.waiting_time, one.cycle_time
+            exact, method, trust = one.exact, one.method, one.accuracy
+        else:
+            found, trust = self._several()
+            wait, cycle_time = found.mean, found.mean + values.lot.mean
+            exact, method = False, "a chain of the tools that are down"
+        return ToolSetResult(
+            waiting_time=wait,
+            cycle_time=cycle_time,
+            queue_length=wait * rate,
+            utilization=values.utilization,
+            exact=exact,
+            method=method,
+            accuracy=trust,
+        )
 
     def _plain(self, method: str) -> ToolSetResult:
         m, ca2, service = self.tools, self.arrival_scv, self.service
