@@ -10,7 +10,7 @@ import pytest
 SOURCE = Path(__file__).parents[1] / "src" / "fabqueues"
 # From the bottom up. A part may import itself and the layers before its own.
 LAYERS = [
-    "errors",
+    "errors _colors",
     "_validation _ranges _results",
     "_percentiles _quadrature _transforms _tables papers",
     "_scipy_laws",

@@ -74,6 +74,11 @@ class Flows:
         return self["held"] + self["setup_time"] > 0
 
     @cached_property
+    def own_setup(self) -> Floats:
+        """The setup that every run needs, since no state can spare it."""
+        return self["setup_time"] * (self["state"] == 0)
+
+    @cached_property
     def first(self) -> Any:
         """Each product's first step."""
         return np.flatnonzero(np.roll(self["last"], 1))
@@ -132,8 +137,7 @@ class Flows:
     @cached_property
     def process_time(self) -> Any:
         """By product, a finished lot's time with no queue, stop or change of state."""
-        always = self["setup_time"] * (self["state"] == 0)
-        hours = always + self["held"] + self["rest"] + self["move_time"]
+        hours = self.own_setup + self["held"] + self["rest"] + self["move_time"]
         return np.bincount(self["product"], self.finished_visits * hours)
 
     @cached_property
@@ -180,7 +184,7 @@ class Flows:
     @cached_property
     def least_utilization(self) -> Floats:
         """The share of their uptime, if no tool ever changes its state either."""
-        always = self["setup_time"] * (self["state"] == 0) / self["max_batch"]
+        always = self.own_setup / self["max_batch"]
         busy = self.least_work + self.total(always) / self.tools
         down = self.downtime(self.least_work)
         return np.divide(busy, 1 - down, out=busy + down, where=down < 1)
@@ -192,7 +196,7 @@ class Flows:
 
     def folded_into(self, plain: Capacity) -> Capacity:
         """The capacity model with visits, full batches, cascading and stops."""
-        order, always = self.route_order, self["setup_time"] * (self["state"] == 0)
+        order, always = self.route_order, self.own_setup
         speed = self.sets["equivalency"].to_numpy()[self["tool_set"]]
         return replace(
             plain,

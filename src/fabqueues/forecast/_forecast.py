@@ -14,7 +14,8 @@ from ._baseline import Baseline
 from ._calibration import SPLITTING, Fit
 from ._capacity import HOURS_PER_WEEK
 
-CAUSES = "processing", "moving", "setups", "repairs", "batching", "stops", "queueing"
+CAUSES = ["processing", "moving", "setups", "repairs", "batching", "stops"]
+CAUSES += ["queueing", "fixed_delay"]
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -12,9 +12,9 @@ from .. import _validation as valid
 from .._ranges import warn
 from . import _plots
 from ._answer import Answer
+from ._forecast import CAUSES
 from ._trials import Plant, Trial, capacity, mix, row_of, shortfall, targets_of
 
-CAUSES = list(_plots.CAUSE_COLORS)
 #: The shares of capacity on an operating curve: closer together where it bends.
 LOADS = np.array([10, 20, 30, 40, 50, 60, 65, 70, 75, 80, 84, 87, 90, 93, 95, 97]) / 100
 

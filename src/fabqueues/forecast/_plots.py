@@ -6,19 +6,18 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-#: Okabe and Ito's palette, which readers with colour blindness can tell apart.
-COLORS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
-MARKERS = "osD^v"
-GREY = "#777777"
+from .. import _colors as colors
+
+COLORS, MARKERS = (*colors.PALETTE, "#000000"), "osD^v"
 CAUSE_COLORS = {
     "processing": "#999999",
-    "moving": "#d5d5d5",
-    "setups": COLORS[2],
-    "repairs": COLORS[1],
-    "batching": COLORS[5],
-    "stops": COLORS[4],
-    "queueing": COLORS[0],
-    "fixed_delay": COLORS[3],
+    "moving": colors.LIGHT_GREY,
+    "setups": colors.GREEN,
+    "repairs": colors.VERMILION,
+    "batching": colors.SKY_BLUE,
+    "stops": colors.ORANGE,
+    "queueing": colors.BLUE,
+    "fixed_delay": colors.PURPLE,
 }
 #: More bars or labels than this cannot be read.
 MOST_NAMES = 15
@@ -69,7 +68,7 @@ def purchases(
         keys.append((ax.plot(steps, times, **_style(number))[0], str(product)))
     keys += _targets(ax, targets)
     if overloaded := int(np.isinf(hours.iloc[:, 0]).sum()):
-        band = ax.axvspan(-0.5, overloaded - 0.5, color=GREY, alpha=0.2, lw=0)
+        band = ax.axvspan(-0.5, overloaded - 0.5, color=colors.GREY, alpha=0.2, lw=0)
         keys.append((band, "overloaded"))
     # Just short of an overload, times can be so long that they would hide the rest.
     if ax.get_ylim()[1] > (top := 5 * hours.iloc[-1].max()):
@@ -97,7 +96,7 @@ def _curve(ax: Any, table: pd.DataFrame, today: float, hot: bool) -> list[Any]:
     if len(over):
         top = {"transform": ax.get_xaxis_transform(), "color": "black"}
         keys.append((ax.plot(over, [0.97] * len(over), "x", **top)[0], "overloaded"))
-    keys.append((ax.axvline(today, color=GREY, ls=":"), "today"))
+    keys.append((ax.axvline(today, color=colors.GREY, ls=":"), "today"))
     ax.set(xlabel="starts of all products (lots per week)", ylabel="cycle time (hours)")
     ax.set_ylim(0, 1.05 * ax.get_ylim()[1])
     return keys
@@ -107,7 +106,7 @@ def _targets(ax: Any, targets: "pd.Series[float]") -> list[Any]:
     """One line if all products share a target, or else one in each one's colour."""
     style = {"ls": "-.", "lw": 1}
     if targets.notna().all() and targets.nunique() == 1:
-        return [(ax.axhline(targets.iloc[0], color=GREY, **style), "target")]
+        return [(ax.axhline(targets.iloc[0], color=colors.GREY, **style), "target")]
     return [
         (ax.axhline(hours, color=_style(number)["color"], **style), f"{name}, target")
         for number, (name, hours) in enumerate(targets.items())

@@ -10,11 +10,11 @@ from matplotlib.axes import Axes
 from matplotlib.rcsetup import cycler
 from matplotlib.ticker import MaxNLocator
 
+from .. import _colors as colors
 from ..simulation import Estimate
 
-#: Okabe and Ito's palette, which readers with colour blindness can tell apart:
-#: blue, vermilion, green, purple, orange, sky blue, and a grey.
-COLORS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#777777")
+#: Blue, vermilion, green, purple, orange, sky blue, and a grey.
+COLORS = (*colors.PALETTE, colors.GREY)
 
 _STYLE: Any = {
     "figure.dpi": 130,
@@ -35,12 +35,12 @@ _STYLE: Any = {
 }
 
 _ACTIVITY_COLORS = {
-    "waiting": "#d5d5d5",
-    "processing": COLORS[0],
-    "repair": COLORS[1],
-    "changeover": COLORS[2],
-    "stop": COLORS[3],
-    "warm-up": COLORS[4],
+    "waiting": colors.LIGHT_GREY,
+    "processing": colors.BLUE,
+    "repair": colors.VERMILION,
+    "changeover": colors.GREEN,
+    "stop": colors.PURPLE,
+    "warm-up": colors.ORANGE,
 }
 
 
