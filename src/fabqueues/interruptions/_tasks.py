@@ -37,10 +37,7 @@ class Slices:
 
     def hit(self, s: Any) -> Any:
         parts = zip(self.chances, self.means, self.scvs, strict=True)
-        return sum(
-            chance * (gamma_hit(mean, scv, s) if scv else -np.expm1(-mean * s))
-            for chance, mean, scv in parts
-        )
+        return sum(chance * gamma_hit(mean, scv, s) for chance, mean, scv in parts)
 
     @property
     def atoms(self) -> Atoms:
@@ -93,6 +90,8 @@ class Tasks:
 
         This solves Kendall's equation, by secants where they stay right of ``floor``.
         """
+        if not self.kinds["high"]:
+            return s
         z, todo = s.copy(), np.arange(s.size)
         before = missed = 0 * s  # the last guess, and by how much it fell short
         for step in range(10_000):

@@ -10,6 +10,7 @@ The result is the M/G/1 wait plus an independent time. If lots do not come at ra
 the GI/G/1 wait takes the place of the first. That is exact if the second is nothing.
 """
 
+import math
 from typing import Any
 
 import numpy as np
@@ -46,11 +47,11 @@ class Wait:
         jumps = self.heights @ (self.jumps > time * (1 + 1e-12))
         if time < 1e-12 * self.unit:
             return float(np.clip(1 - self.heights.sum() + jumps, 0, 1))
-        band = int(np.ceil(np.log2(min(time / self.unit, 1e100)) / 2))
+        band = math.ceil(math.log2(min(time / self.unit, 1e100)) / 2)
         if band not in self._bands:
             self._bands[band] = self._invert(2 * self.unit * 4.0**band)
         smooth = np.interp(time, *self._bands[band])
-        return float(np.clip(smooth + jumps, 0, 1))
+        return min(max(float(smooth + jumps), 0.0), 1.0)
 
     def _invert(self, period: float) -> tuple[Floats, Floats]:
         """The tail without its jumps, from an eighth to a half of the period."""
@@ -77,15 +78,18 @@ class Wait:
         tasks, rate, idle = self.tasks, self.rate, self.idle
         s = np.append(s, [1e-30 * rate, rate])
         z = tasks.behind_high_stops(s)
-        stretched = tasks.stretched(z)
+        repairs = tasks.hits("time", z)
+        stretched = z + repairs
         lot = tasks.lot(z, stretched)
-        vacations = idle * (tasks.hits("time", z) + tasks.hits("high", stretched))
+        vacations = idle * (repairs + tasks.hits("high", stretched))
         vacations += tasks.hits("low", stretched) + 0 * s
         found = s * idle + vacations
         if tasks.warmups:
             rest = np.append((vacations[:-1] - vacations[-1]) / (s[:-1] - rate), 0)
-            first_turn = in_turn([lot, tasks.warmup(stretched)])
-            warm = 1 - tasks.warmup(tasks.stretched(s))
+            warmup = tasks.warmup(stretched)
+            first_turn = in_turn([lot, warmup])
+            # Stops that fall due during a lot's own warm-up do not delay that lot.
+            warm = 1 - (warmup if z is s else tasks.warmup(tasks.stretched(s)))
             found = vacations - s * rest
             found += (idle + rest) * (rate * first_turn + warm * (s - rate * lot))
         # Scaled to be 1 at 0, so that no rounding is left over as an endless wait.
