@@ -4,8 +4,7 @@ A transform is kept as ``hit(s) = 1 - E[exp(-s X)]``, which loses no digits near
 For real ``s`` it is the chance that a Poisson stream of that rate hits the duration.
 """
 
-from collections.abc import Callable, Iterable
-from functools import reduce
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -24,19 +23,8 @@ _MOST_PANELS = 2000
 def gamma_hit(mean: Any, scv: Any, s: Any) -> Any:
     """Infinite where ``s`` is real and so far below 0 that the mean diverges."""
     scv = np.maximum(scv, 1e-100)
-    if not np.iscomplexobj(s):
-        return -np.expm1(-scipy.special.log1p(s * mean * scv) / scv)
-    # The same in polar form, since real functions are much faster than complex ones.
-    x, y = s.real * (mean * scv), s.imag * (mean * scv)
-    shrunk = np.expm1(np.log1p(x * (2 + x) + y * y) / (-2 * scv))  # the modulus less 1
-    half = np.tan(np.arctan2(y, 1 + x) / (2 * scv))  # of half the angle
-    imaginary = (1 + shrunk) * 2 * half / (1 + half * half)
-    return imaginary * half - shrunk + 1j * imaginary
-
-
-def in_turn(hits: Iterable[Any]) -> Any:
-    """The hit of a sum, from those of its independent parts."""
-    return reduce(lambda a, b: a + b - a * b, hits, 0.0)
+    logarithm = scipy.special.log1p(s * mean * scv)
+    return -np.expm1(-logarithm / scv)
 
 
 def gamma_mixture(times: Floats, weights: Floats) -> Mixture:

@@ -11,7 +11,6 @@ from typing import Any
 
 import numpy as np
 
-from .._transforms import in_turn
 from .._validation import Floats
 from ..distributions import Duration
 from ._events import (
@@ -38,9 +37,10 @@ def lot_stream(
     jams = [replace(f, uptime_scv=1) for f in failures if f.clock == "run"]
 
     def hit(s: Any) -> Any:
-        repairs = sum(f.repair._hit(s) / f.mean_uptime for f in jams)
-        before = (e.duration._hit(s) / e.jobs_between for e in setups)
-        return in_turn([service._hit(s + repairs), *before])
+        found = service._hit(s + sum(f.repair._hit(s) / f.mean_uptime for f in jams))
+        for setup in setups:
+            found = found + (1 - found) * setup.duration._hit(s) / setup.jobs_between
+        return found
 
     return Stream(1 / rate, scv, MeanValues(rate, service, [*setups, *jams]).lot, hit)
 

@@ -1,12 +1,14 @@
 """The transforms of a machine's tasks, in enough detail for percentiles."""
 
+from collections.abc import Iterable
 from contextlib import suppress
+from functools import reduce
 from typing import Any
 
 import numpy as np
 
 from .._quadrature import Atoms
-from .._transforms import gamma_hit, gamma_slices, in_turn
+from .._transforms import gamma_hit, gamma_slices
 from ..distributions import Duration, _GammaFamily
 from ._events import Events, Warmup, gap_of, kind_of, length_of
 
@@ -37,12 +39,23 @@ class Slices:
 
     def hit(self, s: Any) -> Any:
         parts = zip(self.chances, self.means, self.scvs, strict=True)
-        return sum(chance * gamma_hit(mean, scv, s) for chance, mean, scv in parts)
+        hit = _polar_hit if np.iscomplexobj(s) else gamma_hit
+        return sum(chance * hit(mean, scv, s) for chance, mean, scv in parts)
 
     @property
     def atoms(self) -> Atoms:
         """The values that have a chance of their own."""
         return self.means[self.scvs == 0], self.chances[self.scvs == 0]
+
+
+def _polar_hit(mean: float, scv: float, s: Any) -> Any:
+    """`gamma_hit` by real functions, which are twice as fast as the complex ones."""
+    scv = max(scv, 1e-100)
+    x, y = s.real * (mean * scv), s.imag * (mean * scv)
+    shrunk = np.expm1(np.log1p(x * (2 + x) + y * y) / (-2 * scv))  # the modulus less 1
+    half = np.tan(np.arctan2(y, 1 + x) / (2 * scv))  # of half the angle
+    imaginary = (1 + shrunk) * 2 * half / (1 + half * half)
+    return imaginary * half - shrunk + 1j * imaginary
 
 
 def _fine_atoms(duration: Duration) -> Atoms:
@@ -52,6 +65,11 @@ def _fine_atoms(duration: Duration) -> Atoms:
     with suppress(ValueError):  # the tail is too heavy to confirm its variance
         times, weights = duration._atoms(lambda longest: edges)
     return times[weights > 0], weights[weights > 0]
+
+
+def in_turn(hits: Iterable[Any]) -> Any:
+    """One minus the transform of a sum, from the same of its independent parts."""
+    return reduce(lambda a, b: a + b - a * b, hits, 0.0)
 
 
 class Tasks:

@@ -17,11 +17,10 @@ import numpy as np
 import scipy
 
 from .._quadrature import Atoms
-from .._transforms import in_turn
 from .._validation import Floats
 from ._ladder import Ladder
 from ._mean_values import MeanValues
-from ._tasks import Tasks
+from ._tasks import Tasks, in_turn
 
 _TERMS, _DAMPING = 2**12, 20
 _MOST_ATOMS, _LEAST_CHANCE = 512, 1e-8
