@@ -7,6 +7,7 @@ matrix-geometric (Neuts 1981).
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -45,7 +46,7 @@ class Wait:
     def chance(self) -> float:
         return float(self.start.sum())
 
-    @property
+    @cached_property
     def mean(self) -> float:
         return max(float(np.linalg.solve(-self.rates.T, self.start).sum()), 0.0)
 
@@ -57,27 +58,16 @@ class Wait:
 
 def wait(rate: float, speed: float, tools: int, outages: Outages) -> Wait:
     """The wait of Poisson lots whose exponential times have a mean of ``1 / speed``."""
-    up = tools - np.arange(len(outages.back))
-    same = np.eye(len(up))
+    same = np.eye(len(outages.back))
+    done, freed, with_lot, without = _by_level(speed, tools, outages)
 
     def moves(level: int) -> tuple[Floats, Floats, Floats]:
         """The rates to the level below, within this one, and to the one above."""
-        busy = np.maximum(up + min(level, 0), 0)
-        share = np.where(up > 0, busy / np.maximum(up, 1), float(level >= 0))
-        with_lot = share * (outages.any_tool + outages.busy_tool)
-        without = (1 - share) * outages.any_tool + outages.idle_tool
-        # Tools come back with a lot as often as they would go down with one.
-        first = share * (outages.any_tool[0] + outages.busy_tool[0])
-        empty = (1 - share) * outages.any_tool[0] + outages.idle_tool[0]
-        loaded = first / np.maximum(first + empty, 1e-300)
-        done, freed = busy * speed, outages.back * (1 - loaded)
-        if level > 0:  # in a long queue, none comes back without one to add capacity
-            chances = outages.while_busy()
-            scale = chances @ done / (chances @ (done + freed))
-            done, freed = done * scale, freed * scale
-        below = np.diag(done) + np.diag(freed[1:], -1)
-        within = np.diag(with_lot[:-1], 1) + np.diag((outages.back - freed)[1:], -1)
-        return below, within, rate * same + (level < 0) * np.diag(without[:-1], 1)
+        row = tools + level
+        below = np.diag(done[row]) + np.diag(freed[row, 1:], -1)
+        within = np.diag(with_lot[row, :-1], 1)
+        within += np.diag((outages.back - freed[row])[1:], -1)
+        return below, within, rate * same + np.diag(without[row, :-1], 1)
 
     def leaving(within: Floats, out: Floats) -> Floats:
         """Minus the generator, whose diagonal is found without a subtraction."""
@@ -85,7 +75,7 @@ def wait(rate: float, speed: float, tools: int, outages: Outages) -> Wait:
         return np.diag(within.sum(axis=1) + out.sum(axis=1)) - within
 
     # Remove the levels below 0 one by one, and keep the time that they stand for.
-    returns, time, unit = 0 * same, np.zeros(len(up)), 1.0
+    returns, time, unit = 0 * same, np.zeros(len(same)), 1.0
     _, within, above = moves(-tools)
     for level in range(1 - tools, 1):
         below, next_within, next_above = moves(level)
@@ -104,6 +94,29 @@ def wait(rate: float, speed: float, tools: int, outages: Outages) -> Wait:
     at_zero = np.linalg.solve(balance.T, same[0]).clip(0)
     waiting = unit * (at_zero + rate * np.linalg.solve(-rates.T, at_zero))
     return Wait(waiting / (waiting.sum() + at_zero @ time), rates)
+
+
+def _by_level(speed: float, tools: int, outages: Outages) -> tuple[Floats, ...]:
+    """Rates by phase, with a row for each level from ``-tools`` to 1.
+
+    They are those at which a lot is done, a tool comes back empty, and a tool goes
+    down with a lot and without one.
+    """
+    up, level = tools - np.arange(len(outages.back)), np.arange(-tools, 2)[:, None]
+    busy = np.maximum(up + np.minimum(level, 0), 0)
+    share = np.where(up > 0, busy / np.maximum(up, 1), level >= 0)
+    with_lot = share * (outages.any_tool + outages.busy_tool)
+    without = (1 - share) * outages.any_tool + outages.idle_tool
+    # Tools come back with a lot as often as they would go down with one.
+    first = share * (outages.any_tool[0] + outages.busy_tool[0])
+    empty = (1 - share) * outages.any_tool[0] + outages.idle_tool[0]
+    loaded = first / np.maximum(first + empty, 1e-300)
+    done, freed = busy * speed, outages.back * (1 - loaded)
+    # In a long queue, none comes back without one to add capacity.
+    chances = outages.while_busy()
+    scale = chances @ done[-1] / (chances @ (done[-1] + freed[-1]))
+    done[-1], freed[-1] = done[-1] * scale, freed[-1] * scale
+    return done, freed, with_lot, without * (level < 0)
 
 
 def _first_passage(down: Any, up: Any) -> Floats:
