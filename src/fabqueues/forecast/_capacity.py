@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._validation import FULL_LOAD, Floats, require_stable
+from .._validation import FULL_LOAD, Floats
+from ..errors import UnstableSystemError
 
 HOURS_PER_WEEK = 168
 
@@ -82,11 +83,12 @@ class Capacity:
         return self.total(self.tool_time) / (self.tools * self.availability)
 
     def require_stable(self) -> None:
-        require_capacity(pd.Series(self.utilization, self.names))
+        require_capacity(self.utilization, self.names)
 
 
-def require_capacity(utilization: "pd.Series[float]") -> None:
-    loads = utilization.sort_values(ascending=False)
-    over = loads[loads > FULL_LOAD]
-    listed = ", ".join(f"{name} at {load:.3f}" for name, load in over.items())
-    require_stable(loads.iloc[0], f"the fab ({listed})")
+def require_capacity(utilization: Floats, names: Any) -> None:
+    if (utilization > FULL_LOAD).any():
+        loads = pd.Series(utilization, names).sort_values(ascending=False)
+        over = loads[loads > FULL_LOAD]
+        listed = ", ".join(f"{name} at {load:.3f}" for name, load in over.items())
+        raise UnstableSystemError(float(loads.iloc[0]), f"the fab ({listed})")

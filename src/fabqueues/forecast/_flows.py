@@ -172,9 +172,11 @@ class Flows:
         )
         return rates * np.where(timed, ((1 - others).clip(0) / (1 + own))[at], 1)
 
-    def downtime(self, work: Floats) -> Any:
-        hours = self.stop_rates(work) * self.stops["duration"].to_numpy()
-        return np.bincount(self.stops["tool_set"], hours, len(work))
+    @cached_property
+    def downtime(self) -> Any:
+        """The share of time that tools are stopped if every batch is full."""
+        hours = self.stop_rates(self.least_work) * self.stops["duration"].to_numpy()
+        return np.bincount(self.stops["tool_set"], hours, len(self.sets))
 
     @cached_property
     def least_work(self) -> Floats:
@@ -186,7 +188,7 @@ class Flows:
         """The share of their uptime, if no tool ever changes its state either."""
         always = self.own_setup / self["max_batch"]
         busy = self.least_work + self.total(always) / self.tools
-        down = self.downtime(self.least_work)
+        down = self.downtime
         return np.divide(busy, 1 - down, out=busy + down, where=down < 1)
 
     @cached_property
@@ -205,7 +207,7 @@ class Flows:
             tool_time=((self["held"] + always) * speed / self["max_batch"])[order],
             step_time=plain.step_time + always[order],
             actual_time=plain.actual_time + always[order],
-            availability=np.maximum(1 - self.downtime(self.least_work), 1e-30),
+            availability=np.maximum(1 - self.downtime, 1e-30),
             visits=self.finished_visits[order],
             started_visits=self.visits[order],
             scrapped=(self.visits * (1 - self["yield"]))[order],
@@ -213,7 +215,7 @@ class Flows:
         )
 
     def require_stable(self) -> None:
-        require_capacity(pd.Series(self.least_utilization, self.sets["tool_set"]))
+        require_capacity(self.least_utilization, self.sets["tool_set"])
 
 
 def _all_stops(sets: pd.DataFrame, stops: pd.DataFrame | None) -> pd.DataFrame:

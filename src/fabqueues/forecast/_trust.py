@@ -93,7 +93,7 @@ def _starving(flows: Flows) -> Any:
     plain = (flows["setup_time"] == 0) & (flows["state"] == 0)
     fed = plain & ~np.roll(plain | flows["last"], 1)  # by a step that has to give way
     favoured = flows.total(fed * flows["held"] / flows["max_batch"]) / flows.tools
-    favoured *= (flows.total(~plain) > 0) / (1 - flows.downtime(flows.least_work))
+    favoured *= (flows.total(~plain) > 0) / (1 - flows.downtime)
     worst = np.argsort(favoured)[-2:]
     # Their loads add up as if they were one tool's, and hurt well before that is full.
     locked = np.count_nonzero(favoured) > 1 and favoured[worst].sum() > 0.7
