@@ -36,7 +36,7 @@ MUTANTS = {
     },
     "papers/batching": {
         "batching/_arrivals.py": [
-            "poisson.pmf(count, «self.rate * time»)",
+            "_poisson(count, «self.rate * time»)",
             "poisson.sf(count, «self.rate * time»)",
             "np.round(time / dt), «self.rate * dt»",
         ],
@@ -89,7 +89,7 @@ MUTANTS = {
             "«2 * (1 - mean)»",
         ],
         "queues/_exact.py": [
-            "poisson.pmf(np.arange(int(m + 12 * m**0.5) + 30), «u * m»)",
+            "_poisson(np.arange(int(m + 12 * m**0.5) + 30), «u * m»)",
             "«np.exp(-total) * m / rate**2»",
         ],
         "queues/_inverse.py": ["base * «(1 + gamma(u, m))»"],

@@ -1,10 +1,7 @@
-"""Stand in for a continuous distribution with finitely many weighted times.
-
-A ``law`` has the methods of a frozen scipy.stats distribution.
-"""
+"""Stand in for a continuous distribution with finitely many weighted times."""
 
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -31,10 +28,18 @@ _CHECK_NODES = np.r_[-1, _LEGENDRE.deriv().roots(), 1]
 _CHECK_WEIGHTS = 2 / (110 * _LEGENDRE(_CHECK_NODES) ** 2)
 
 
-def atoms_of(law: Any, edges: Edges) -> Atoms:
+class Functions(NamedTuple):
+    """A distribution's two tails and their inverses, under SciPy's names."""
+
+    cdf: Callable[[Any], Any]
+    sf: Callable[[Any], Any]
+    ppf: Callable[[Any], Any]
+    isf: Callable[[Any], Any]
+
+
+def atoms_of(law: Functions, mean: float, variance: float, edges: Edges) -> Atoms:
     """Increasing times and their weights, confirmed on the first two moments."""
-    mean = law.mean()
-    moments = np.array([mean, law.var() + mean**2])
+    moments = np.array([mean, variance + mean**2])
     times, weights = gauss_legendre(law, edges)
     if not matches(times, weights, moments, edges):
         times, weights = gauss_legendre(law, edges, 1e-13 if edges else 1e-9)
@@ -60,7 +65,9 @@ def confirm(times: Floats, weights: Floats, moments: Any, edges: Edges) -> None:
         )
 
 
-def gauss_legendre(law: Any, edges: Edges, tolerance: float | None = None) -> Atoms:
+def gauss_legendre(
+    law: Functions, edges: Edges, tolerance: float | None = None
+) -> Atoms:
     """Integrate over probability, from each end, in panels that halve outwards.
 
     With a ``tolerance``, panels are also halved around kinks and gaps.

@@ -3,7 +3,6 @@
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
-from types import SimpleNamespace
 from typing import Any, Protocol, runtime_checkable
 
 import numpy as np
@@ -14,6 +13,7 @@ from ._quadrature import (
     CUT_TAIL,
     Atoms,
     Edges,
+    Functions,
     atoms_of,
     confirm,
     gauss_legendre,
@@ -84,8 +84,8 @@ class Law:
             if self._discrete:
                 times, weights = self._lattice(edges)
             else:
-                law = self._functions(mean=lambda: self.mean, var=lambda: self.variance)
-                times, weights = atoms_of(law, edges)
+                moments = self.mean, self.variance
+                times, weights = atoms_of(self._functions, *moments, edges)
         return np.maximum(times, 0), weights
 
     def _freeze(self, name: str) -> None:
@@ -167,12 +167,9 @@ class Law:
             time[far] = np.where(likely, time[far], np.inf)
         return time
 
-    def _functions(self, **more: Any) -> Any:
-        """The distribution functions, under their classic names."""
-        cdf = self._law.cdf
-        return SimpleNamespace(
-            cdf=cdf, sf=self._sf, ppf=self._ppf, isf=self._isf, **more
-        )
+    @property
+    def _functions(self) -> Functions:
+        return Functions(self._law.cdf, self._sf, self._ppf, self._isf)
 
     def _moments(self) -> tuple[float, float]:
         law = self._law
@@ -182,7 +179,7 @@ class Law:
             return law.mean(), law.variance()
         # SciPy integrates the density of a transformed variable, and says nothing
         # when it misses a narrow peak or the integral diverges. Quantiles show both.
-        times, weights = gauss_legendre(self._functions(), None, 1e-11)
+        times, weights = gauss_legendre(self._functions, None, 1e-11)
         mean = weights @ times / weights.sum()
         variance = weights @ (times - mean) ** 2
         tails = 0.5 ** np.array([40, 46])

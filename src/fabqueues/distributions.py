@@ -27,7 +27,7 @@ import numpy as np
 import scipy
 
 from . import _validation as valid
-from ._quadrature import Atoms, Edges, atoms_of
+from ._quadrature import Atoms, Edges, Functions, atoms_of
 from ._scipy_laws import ClassicLaw, Law, RandomVariable
 from ._transforms import Mixture, gamma_hit, gamma_mixture
 from ._validation import Floats
@@ -120,12 +120,16 @@ class _GammaFamily(Duration):
     def _atoms(self, edges: Edges) -> Atoms:
         if not self.scv:
             return Deterministic(self.mean)._atoms(edges)
+        special, shape, scale = scipy.special, 1 / self.scv, self.mean * self.scv
+        law = Functions(
+            lambda time: special.gammainc(shape, time / scale),
+            lambda time: special.gammaincc(shape, time / scale),
+            lambda chance: special.gammaincinv(shape, chance) * scale,
+            lambda chance: special.gammainccinv(shape, chance) * scale,
+        )
         if self.scv < 2e-7:  # SciPy's gamma loses digits, and is all but normal
-            return atoms_of(
-                scipy.stats.norm(self.mean, self.mean * self.scv**0.5), edges
-            )
-        law = scipy.stats.gamma(1 / self.scv, scale=self.mean * self.scv)
-        return atoms_of(law, edges)
+            law = scipy.stats.norm(self.mean, self.mean * self.scv**0.5)
+        return atoms_of(law, self.mean, self.mean * scale, edges)
 
 
 @dataclass(frozen=True)
@@ -182,7 +186,8 @@ class Uniform(Duration):
     def _atoms(self, edges: Edges) -> Atoms:
         if not self.scv:
             return Deterministic(self.mean)._atoms(edges)
-        return atoms_of(scipy.stats.uniform(self.low, self.high - self.low), edges)
+        law = scipy.stats.uniform(self.low, self.high - self.low)
+        return atoms_of(law, self.mean, self.mean**2 * self.scv, edges)
 
 
 @dataclass(frozen=True, repr=False)

@@ -123,6 +123,12 @@ def _convolve(first: Floats, second: Floats) -> Floats:
     return np.maximum(scipy.signal.oaconvolve(first, second), 0.0)
 
 
+def _poisson(count: Any, mean: Any) -> Any:
+    """The chance of a count, without the checks that slow down ``scipy.stats``."""
+    special = scipy.special
+    return np.exp(special.xlogy(count, mean) - special.gammaln(count + 1) - mean)
+
+
 def discretize(duration: DurationLike, dt: float) -> Pmf:
     """The number of slots of length ``dt`` that a duration takes.
 

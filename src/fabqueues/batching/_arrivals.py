@@ -9,7 +9,7 @@ import scipy
 from .. import _validation as valid
 from .._validation import Floats
 from ..distributions import Duration
-from ..pmf import Pmf, discretize
+from ..pmf import Pmf, _poisson, discretize
 
 MOST_ARRIVALS = 10**6
 
@@ -30,7 +30,7 @@ class Arrivals:
 
     def exactly(self, count: Any, time: Any) -> Any:
         if self.dt is None:
-            return scipy.stats.poisson.pmf(count, self.rate * time)
+            return _poisson(count, self.rate * time)
         return scipy.stats.binom.pmf(count, *self._tosses(time, self.dt))
 
     def more_than(self, count: Any, time: float) -> Any:

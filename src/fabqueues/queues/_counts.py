@@ -7,6 +7,7 @@ import scipy
 
 from .._validation import Floats
 from ..distributions import Duration, _GammaFamily
+from ..pmf import _poisson
 
 #: Places that are solved one by one. Beyond them the chances must be geometric.
 MOST_STEPS = 20_000
@@ -63,7 +64,7 @@ def count(duration: Duration, mean: float, size: int) -> Count:
         some = slice(first, min(first + 100, near))
         low, high = int(means[some][0]), int(means[some][-1])
         n = np.arange(max(low - _reach(low), 0), high + _reach(high))
-        mass[n] += scipy.stats.poisson.pmf(n[:, None], means[some]) @ weights[some]
+        mass[n] += _poisson(n[:, None], means[some]) @ weights[some]
     more = np.cumsum(mass[:0:-1])[::-1]
     excess = np.cumsum(more[::-1])[::-1][:size]
     rest = weights[near:].sum()  # times so long that more than any k surely come

@@ -5,7 +5,7 @@ import scipy
 
 from .. import _validation as valid
 from .._percentiles import Tail
-from ..pmf import Pmf, _reflected_walk
+from ..pmf import Pmf, _poisson, _reflected_walk
 from ._counts import log_none
 
 
@@ -33,7 +33,7 @@ def exact_tail(u: float, m: int, ca2: float, cs2: float) -> Tail:
     def tail(time: float) -> float:
         """Franx (2001): each round of one process time starts m of the lots ahead."""
         rounds = np.floor(min(time, at_least.size) + 1e-12) + 1
-        come = scipy.stats.poisson.pmf(new, u * m * max(rounds - time, 0))
+        come = _poisson(new, u * m * max(rounds - time, 0))
         needed = np.clip(int(rounds) * m - new, 0, at_least.size - 1)
         return float(come @ at_least[needed])
 
@@ -42,7 +42,7 @@ def exact_tail(u: float, m: int, ca2: float, cs2: float) -> Tail:
 
 def _mdm_queue(u: float, m: int) -> Pmf:
     """One process time later, m lots have left the queue and a Poisson number come."""
-    arrivals = scipy.stats.poisson.pmf(np.arange(int(m + 12 * m**0.5) + 30), u * m)
+    arrivals = _poisson(np.arange(int(m + 12 * m**0.5) + 30), u * m)
     return _reflected_walk(Pmf(arrivals / arrivals.sum(), -m))
 
 
