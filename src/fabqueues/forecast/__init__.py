@@ -1,6 +1,7 @@
-"""Forecast a fab's cycle times from its tables, after Schelasin (2013).
+"""Forecast a fab's cycle times from its tables.
 
-Times are in hours. Calibrate on a past period, then ask what if:
+Times are in hours. The tables alone give a forecast. With a history, calibrate on it
+first, as Schelasin (2013) does, and then ask what if:
 
 >>> import pandas as pd
 >>> fab = Fab(

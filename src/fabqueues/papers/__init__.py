@@ -1,7 +1,8 @@
 """What the papers print, as data. It is only ever compared with.
 
-Each module holds one ``PAPER``. Numbers are kept as text, so that the count of
-printed digits is known:
+The modules ``duemmler_schoemig``, ``wu_mcginnis_zwart``, ``lee_morrison_kalir``,
+``schelasin`` and ``nazzal_mcginnis`` each hold one ``PAPER``. Numbers are kept as
+text, so that the count of printed digits is known:
 
 >>> from fabqueues.papers.duemmler_schoemig import PAPER
 >>> str(PAPER.printed("Table 1, analysis")[1, 0])
