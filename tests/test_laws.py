@@ -3,123 +3,38 @@
 from dataclasses import replace
 
 import numpy as np
-import pandas as pd
 import pytest
-from hypothesis import HealthCheck, given, settings
+from hypothesis import given, settings
 from hypothesis import strategies as st
+from strategies import (
+    assert_scaled,
+    assert_sound,
+    batch_servers,
+    buffered,
+    categories,
+    close,
+    fabs,
+    factors,
+    interrupted_sets,
+    lines,
+    loads,
+    loops,
+    machines,
+    methods,
+    one_tool_set,
+    plans,
+    scvs,
+    seeded,
+    shapes,
+    tool_sets,
+)
 
 import fabqueues as fq
 from fabqueues import pmf
-from fabqueues.forecast import Fab
 from fabqueues.queues import implied_arrival_scv
 
 # The laws hold outside the measured ranges too.
 pytestmark = pytest.mark.filterwarnings("ignore::fabqueues.ApproximationWarning")
-seeded = settings(
-    derandomize=True,
-    database=None,
-    deadline=None,
-    max_examples=15,
-    suppress_health_check=[HealthCheck.too_slow],
-)
-
-loads = st.floats(0.05, 0.9)
-scvs = st.sampled_from([0, 0.25, 1, 3])
-factors = st.sampled_from([1e-6, 1e6]) | st.floats(-6, 6).map(lambda power: 10**power)
-methods = st.sampled_from(["whitt", "allen-cunneen", "sakasegawa", "schelasin"])
-categories = st.sampled_from(["TB/P", "RB/P", "TB/NP", "RB/NP"])
-# Each of these makes a duration from its mean.
-shapes = st.sampled_from(
-    [
-        fq.Deterministic,
-        fq.Exponential,
-        lambda mean: fq.Erlang(3, mean),
-        lambda mean: fq.Gamma(mean, 2),
-        lambda mean: fq.Uniform(mean / 2, 1.5 * mean),
-        lambda mean: fq.Empirical([0, mean / 2, 2.5 * mean]),
-    ]
-)
-
-
-def close(expected, rel=1e-8):
-    return pytest.approx(expected, rel=rel, abs=0)
-
-
-# The strategies below give a function from a load and a time unit to a model.
-@st.composite
-def batch_servers(draw):
-    shape, capacity = draw(shapes), draw(st.integers(1, 6))
-    threshold = draw(st.integers(1, capacity))
-    idle = draw(st.sampled_from([None, 0, 1.5]))
-    return lambda load, unit=1: fq.BatchServer(
-        load * capacity / unit, shape(unit), capacity, threshold, idle and idle * unit
-    )
-
-
-@st.composite
-def machines(draw):
-    service, down = draw(shapes), draw(shapes)
-    picks = draw(st.just({6}) | st.sets(st.integers(0, 5)))
-
-    def build(load, unit=1):
-        events = [
-            fq.Breakdown(100 * unit, down(2 * unit), "run"),
-            fq.Breakdown(200 * unit, down(3 * unit), "time"),
-            fq.Changeover(50, down(unit)),
-            fq.Warmup(down(unit / 2)),
-            fq.ScheduledStop(300 * unit, down(4 * unit), "high"),
-            fq.ScheduledStop(300 * unit, down(4 * unit), "low"),
-            fq.ScheduledStop(100 * unit, down(4 * unit), "low", max_delay=3 * unit),
-        ]
-        return fq.Machine(load / unit, service(unit), [events[i] for i in picks])
-
-    return build
-
-
-@st.composite
-def plans(draw):
-    shape, category, types = draw(shapes), draw(categories), draw(st.integers(1, 3))
-
-    def build(load, unit=1):
-        tasks = [fq.PMTask(200 * k * unit, 3 * unit, unit) for k in range(1, types + 1)]
-        return fq.MaintenancePlan(load / unit, shape(unit), tasks, category)
-
-    return build
-
-
-@st.composite
-def tool_sets(draw):
-    shape, tools, scv = draw(shapes), draw(st.integers(1, 8)), draw(scvs.filter(bool))
-    return lambda load, unit=1: fq.ToolSet(load * tools / unit, shape(unit), tools, scv)
-
-
-def one_tool_set(rate, times, tools, scv):
-    steps = {"step": list("123")[: len(times)], "process_time": times}
-    return Fab(
-        pd.DataFrame({"tool_set": ["Etch"], "tools": tools, "process_scv": scv}),
-        pd.DataFrame({"product": "A", "tool_set": "Etch"} | steps),
-        pd.DataFrame({"product": ["A"], "lots_per_week": 168 * rate}),
-    )
-
-
-@st.composite
-def fabs(draw):
-    tools, scv = draw(st.integers(1, 8)), draw(scvs)
-    return lambda load, unit=1: one_tool_set(
-        load * tools / unit, [0.25 * unit, 0.75 * unit], tools, scv
-    )
-
-
-@st.composite
-def loops(draw):
-    travel = np.array(draw(st.lists(st.floats(1, 5), min_size=6, max_size=6)))
-    mix = np.array([[0, 1, draw(st.floats(0, 2).map(round))], [0, 0, 1], [2, 0, 0]])
-    vehicles = draw(st.integers(1, 3))
-    most = fq.VehicleLoop(travel, 4, mix, vehicles).throughput_capacity()
-    return lambda load, unit=1: fq.VehicleLoop(
-        travel * unit, 4 * unit, mix / mix.sum() * most * load / unit, vehicles
-    )
-
 
 MODELS = {
     "BatchServer": batch_servers(),
@@ -128,28 +43,12 @@ MODELS = {
     "ToolSet": tool_sets(),
     "Fab": fabs(),
     "VehicleLoop": loops(),
+    "ConwipLine": lines(),
+    "Machine with other streams": machines(scvs),
+    "ToolSet with interruptions": interrupted_sets(),
+    "ToolSet with a buffer": buffered(tool_sets() | interrupted_sets()),
+    "BatchServer with a buffer": buffered(batch_servers()),
 }
-TIMES = {
-    "waiting_time",
-    "cycle_time",
-    "hot_cycle_time",
-    "queue_time",
-    "service_time",
-    "effective_process_time",
-    "stop_waiting_time",
-    "lap_time",
-    "empty_interarrival",
-}
-
-
-def assert_scaled(before, after, factor):
-    """Times are multiplied by the factor, rates divided, and other numbers stay."""
-    for name, value in before.items():
-        if isinstance(value, float | np.ndarray):
-            rescaled = after[name] / factor ** (
-                (name in TIMES) - (name == "throughput")
-            )
-            assert rescaled == pytest.approx(value, rel=1e-6, abs=1e-12), name
 
 
 @pytest.mark.parametrize("kind", MODELS)
@@ -157,8 +56,9 @@ def assert_scaled(before, after, factor):
 @given(st.data(), loads, factors)
 def test_a_change_of_time_unit_scales_every_answer(kind, data, load, factor):
     build = data.draw(MODELS[kind])
-    before, after = (vars(build(load, unit).analyze()) for unit in (1, factor))
-    assert_scaled(before, after, factor)
+    before, after = (build(load, unit).analyze() for unit in (1, factor))
+    assert_sound(before)
+    assert_scaled(vars(before), vars(after), factor)
 
 
 @pytest.mark.filterwarnings("ignore::fabqueues.ShortRunWarning")
@@ -187,7 +87,7 @@ def test_a_change_of_time_unit_changes_no_decision(server, plan, load, factor):
     assert plan(load, factor).optimize().intervals == close(best * factor, 1e-4)
 
 
-@pytest.mark.parametrize("kind", MODELS)
+@pytest.mark.parametrize("kind", list(MODELS)[:6])
 @seeded
 @given(st.data(), loads, st.floats(0.3, 0.95))
 def test_waits_rise_with_the_load(kind, data, load, share):
@@ -228,6 +128,41 @@ def test_littles_law_in_a_simulation(build, load):
     # The count of 200,000 arrivals has a standard deviation of at most 0.4%.
     expected = model.arrival_rate * run.waiting_time.mean
     assert run.queue_length.mean == close(expected, 0.02)
+
+
+@seeded
+@given(lines(), loads)
+def test_a_closed_line_holds_its_lots_and_its_stations_may_swap(build, load):
+    line = build(load)
+    result, times = line.analyze(), np.array([time.mean for time in line.services])
+    assert result.wip.sum() == close(line.lots)
+    assert (result.waiting_time + times) @ line.visits == close(result.cycle_time)
+    more = replace(line, lots=line.lots + 1).analyze()
+    assert more.throughput >= result.throughput * (1 - 1e-9)
+    back = line.services[::-1], line.lots, line.tools[::-1], line.visits[::-1]
+    assert fq.ConwipLine(*back).analyze().throughput == close(result.throughput, 1e-6)
+
+
+@seeded
+@given(machines(scvs) | interrupted_sets(), loads)
+def test_the_order_of_the_interruptions_does_not_matter(build, load):
+    model = build(load)
+    other = replace(model, interruptions=model.interruptions[::-1])
+    assert other.analyze().cycle_time == close(model.analyze().cycle_time, 1e-6)
+
+
+@seeded
+@given(loops(), loads, st.integers(1, 2), st.sampled_from(["gaps", "platoon", "paper"]))
+def test_a_loop_may_be_numbered_from_any_machine(build, load, first, blocking):
+    loop = build(load / 2)
+    turned = replace(
+        loop,
+        travel_times=np.roll(loop.travel_times, -2 * first),
+        demand=np.roll(loop.demand, -first, axis=(0, 1)),
+    )
+    before, after = (each.analyze(blocking=blocking) for each in (loop, turned))
+    assert after.waiting_time == close(before.waiting_time)
+    assert after.empty_interarrival == close(np.roll(before.empty_interarrival, -first))
 
 
 @seeded
@@ -277,7 +212,7 @@ def test_the_causes_add_up_to_the_cycle_time(build, load):
 @seeded
 @given(shapes, loads, categories)
 def test_every_model_reduces_to_pollaczek_khinchine(shape, load, category):
-    service = shape(1)
+    service = fq.Machine(load, shape(1)).service
     wait = close(load * (1 + service.scv) / 2 / (1 - load))
     for model in (
         fq.BatchServer(load, service, capacity=1),
