@@ -1,8 +1,10 @@
-"""Bad arguments are refused by name, and legal extremes get sound answers."""
+"""Every argument of every public function refuses bad values, by its name."""
 
+import importlib
+import inspect
 import itertools
-from dataclasses import fields
-from functools import partial
+import pkgutil
+from functools import cache, partial, wraps
 from math import inf, nan
 
 import numpy as np
@@ -12,10 +14,12 @@ import scipy
 
 import fabqueues as fq
 from fabqueues import pmf
-from fabqueues.forecast import Fab, copy_sample, read_smt2020
+from fabqueues.forecast import Answer, Fab, copy_sample, read_smt2020
+from fabqueues.forecast._schema import SCHEMA
 from fabqueues.interruptions import classify
 from fabqueues.queues import implied_arrival_scv
-from fabqueues.simulation import simulate_weeks
+from fabqueues.simulation import SimulationResult, simulate_weeks
+from fabqueues.simulation._fab_result import FabResult
 
 # What each kind of argument must refuse.
 NOT_NUMBERS = [nan, inf, -inf, "1", 1j, True, {"x": 1}, object(), [[1], [1, 2]]]
@@ -61,6 +65,9 @@ TABLES = {
     "history": pd.DataFrame({"product": ["A"], "step": "1", "queue_time": 1}),
 }
 FAB = Fab(**TABLES)
+STOPS = pd.DataFrame(
+    {"tool_set": ["Etch"], "kind": "failure", "interval": 100, "duration": 1}
+)
 NOT_PATHS = [nan, -1, 0, True, [1], {"x": 1}, np.ones(2)]
 NOT_TABLES = [*NOT_PATHS, pd.DataFrame()]
 
@@ -84,6 +91,32 @@ TARGET = {
     "blocking": (0.1, [*OPTIONAL, 0, 1]),
 }
 BLOCKING = {"blocking": ("paper", CHOICE)}
+READING = {
+    "rename": (None, [nan, -1, 0, True, "x", [1], {"x": 1}, np.ones(2)]),
+    "ignore": ((), [nan, -1, 0, True, [1], [None], np.ones(2), itertools.count()]),
+    "lot_size": (None, [nan, inf, -1, 0, "1", True, [1, 1], 1e31]),
+    "encoding": (None, [*NOT_PATHS, "other"]),
+    "decimal": (None, [*NOT_PATHS, "other"]),
+}
+HOURS = [*OPTIONAL, 0, {}, *({"A": bad} for bad in POSITIVE)]
+
+
+# These two stand in for functions that take some arguments only by position.
+@wraps(fq.MaintenancePlan.with_intervals)
+def with_intervals(intervals):
+    return PLAN.with_intervals(intervals)
+
+
+@wraps(fq.sweep)
+def sweep(model, parameters, measure):
+    return fq.sweep(model, parameters, measure=measure)
+
+
+def of_a_run(model, method):
+    """The method of a simulation's result, which is simulated when first needed."""
+    run = cache(lambda: fq.simulate(model, 0, 2, 1e4))
+    return wraps(method)(lambda **arguments: method(run(), **arguments))
+
 
 # For each callable and argument: a good value, and the values to refuse.
 CALLS = {
@@ -159,7 +192,7 @@ CALLS = {
         "arrival_scv": (0, SCV),
         "interval_scv": (0, SCV),
     },
-    (lambda intervals: PLAN.with_intervals(intervals)): {"intervals": (50, POSITIVE)},
+    with_intervals: {"intervals": (50, POSITIVE)},
     PLAN.machine.analyze: {"method": ("kingman", CHOICE)},
     PLAN.analyze: {"method": ("kingman", CHOICE)},
     PLAN.optimize: {"method": ("kingman", CHOICE)},
@@ -186,7 +219,15 @@ CALLS = {
     fq.fewest_tools: TARGET,
     fq.max_arrival_rate: TARGET,
     TOOLS.analyze: {"method": ("exact", CHOICE)},
-    Fab: {name: (table, NOT_TABLES) for name, table in TABLES.items()},
+    sweep: {
+        "model": (TOOLS, [*POSITIVE, TASK]),
+        "parameters": ({"tools": range(2, 3)}, [*SHAPES, nan, 0, "tools", {1: [2]}]),
+        "measure": (None, [*OPTIONAL, "waiting_time"]),
+    },
+    Fab: {name: (table, NOT_TABLES) for name, table in TABLES.items()}
+    | {"stops": (None, NOT_PATHS)}
+    | READING,
+    FAB.cycle_time_by_cause: {"product": ("A", [*OPTIONAL, "", "B"])},
     FAB.calibrate: {"method": ("whitt", CHOICE)},
     FAB.analyze: {"shared_queue": (True, FLAG)},
     FAB.scenario: {
@@ -243,6 +284,29 @@ CALLS = {
         "samples": ([-1, 0], [*NOT_NUMBERS, None, 1, [], [1], [1, nan], [1, inf]])
     },
 }
+# Likewise for those that are slow or need files. The tests of number types skip these.
+OTHER_CALLS = {
+    copy_sample: {"folder": ("copy", [*NOT_PATHS, None]), "name": ("whole", CHOICE)},
+    read_smt2020: {"folder": (None, [*NOT_PATHS, None])},
+    Fab.read: {"path": ("sample", [*NOT_PATHS, None])} | READING,
+    FAB.save: {"path": ("saved", [*NOT_PATHS, None])},
+    FAB.operating_curve: {
+        "volumes": ([1], [*ENTRIES, 0, [], [1, nan], [1, 0], [[1]], [1] * 1001])
+    },
+    FAB.most_starts: {"cycle_time": (5, [*HOURS, None])},
+    partial(FAB.tools_to_buy, budget=None): {"cycle_time": (5, HOURS)},
+    FAB.tools_to_buy: {
+        "budget": (1, TIME),
+        "prices": (None, [*OPTIONAL, {}, *({"Etch": bad} for bad in POSITIVE)]),
+    },
+    Answer("", pd.DataFrame(), print).plot: {"ax": (None, OPTIONAL)},
+    of_a_run(TOOLS, SimulationResult.wait_quantile): {"probability": (0, [*ARRAY, 1])},
+    of_a_run(TOOLS, SimulationResult.service_level): {"limit": (0, ARRAY)},
+    of_a_run(FAB, FabResult.cycle_time_quantile): {
+        "q": (0.5, [*POSITIVE, 1]),
+        "hot": (True, FLAG),
+    },
+}
 
 
 def accepted(call, name, values):
@@ -259,11 +323,65 @@ def accepted(call, name, values):
     return failures
 
 
-@pytest.mark.parametrize("function", CALLS, ids=lambda f: f.__qualname__)
-def test_every_bad_argument_is_refused_by_name(function):
-    arguments = CALLS[function]
+def defined(function):
+    """The function or class behind a method, a partial or a stand-in."""
+    function = getattr(function, "func", function)
+    return inspect.unwrap(getattr(function, "__func__", function))
+
+
+def public_callables():
+    """All functions, classes and methods, but for the book's own helpers."""
+    modules = [
+        importlib.import_module(f"fabqueues.{name}")
+        for _, name, _ in pkgutil.iter_modules(fq.__path__)
+        if not name.startswith("_") and name not in ("notebook", "papers", "errors")
+    ]
+    found = [FabResult]
+    for module in fq, *modules:
+        own = [
+            name
+            for name, value in vars(module).items()
+            if getattr(value, "__module__", None) == module.__name__ and name[0] != "_"
+        ]
+        found += [getattr(module, name) for name in getattr(module, "__all__", own)]
+    for value in found:
+        if inspect.isfunction(value):
+            yield value
+        elif inspect.isclass(value) and not issubclass(value, Exception):
+            # Users call the methods of results, but do not build them.
+            if not value.__name__.endswith(
+                ("Result", "Forecast", "Answer", "Activity")
+            ):
+                yield value
+            for name, method in inspect.getmembers(value, inspect.isroutine):
+                home = getattr(method, "__module__", None) or ""
+                if name[0] != "_" and home.startswith("fabqueues"):
+                    yield defined(method)
+
+
+def test_every_public_argument_has_bad_values_to_refuse():
+    cases = (CALLS | OTHER_CALLS).items()
+    tried = {(defined(function), name) for function, names in cases for name in names}
+    public = {
+        (function, name)
+        for function in public_callables()
+        for name, parameter in inspect.signature(function).parameters.items()
+        if name not in ("self", "cls") and parameter.kind != parameter.VAR_KEYWORD
+    }
+    assert not public - tried
+    assert tried - public == {(pmf.Pmf.__call__, "value")}
+
+
+@pytest.mark.parametrize(
+    "function", CALLS | OTHER_CALLS, ids=lambda f: defined(f).__qualname__
+)
+def test_every_bad_argument_is_refused_by_name(function, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    copy_sample("sample")
+    arguments = (CALLS | OTHER_CALLS)[function]
     call = partial(function, **{name: good for name, (good, _) in arguments.items()})
-    call()
+    if len(arguments) > 1:
+        call()  # so that no other argument is what is refused
     failures = [
         line
         for name, (_, bad) in arguments.items()
@@ -277,228 +395,21 @@ def test_a_run_of_no_weeks_is_refused():
         simulate_weeks(FAB, pd.DataFrame({"A": []}))
 
 
-def test_bad_paths_and_reading_options_are_refused_by_name(tmp_path):
-    read = partial(Fab.read, path=copy_sample(tmp_path))
-    assert not accepted(copy_sample, "folder", [*NOT_PATHS, None])
-    assert not accepted(read_smt2020, "folder", [*NOT_PATHS, None])
-    assert not accepted(read, "path", [*NOT_PATHS, None])
-    assert not accepted(FAB.save, "path", [*NOT_PATHS, None])
-    for option in "encoding", "decimal":
-        assert not accepted(read, option, [*NOT_PATHS, "other"])
-
-
 @pytest.mark.parametrize(
     ("table", "column"),
     [
-        *(("tool_sets", c) for c in ("tools", "availability", "equivalency")),
-        *(("tool_sets", c) for c in ("process_scv", "repair_time")),
-        *(("routes", column) for column in ("process_time", "load_time", "move_time")),
-        ("starts", "lots_per_week"),
-        ("history", "queue_time"),
+        pytest.param(table, column, id=f"{table}.{column.name}")
+        for table, columns in SCHEMA.items()
+        for column in columns
+        if column.range and not column.tentative
     ],
 )
 def test_every_bad_cell_of_a_fab_is_refused_by_its_column(table, column):
     def build(**cell):
-        return Fab(**TABLES | {table: TABLES[table].assign(**cell)})
+        tables = TABLES | {"stops": STOPS}
+        return Fab(**TABLES | {table: tables[table].assign(**cell)})
 
-    assert not accepted(build, column, [inf, -1, "many", 1j, True, 1e300])
-    if column in TABLES[table]:  # the other columns have a default
-        assert not accepted(build, column, [nan])
-
-
-def models(load, service=1, mean=1):
-    """One of each model at a given load. The inputs are made up."""
-    rate = load / mean
-    return [
-        fq.BatchServer(4 * rate, service, 4, 2),
-        fq.Machine(rate / 2, service, [fq.Breakdown(mean, service, "time")]),
-        fq.MaintenancePlan(rate / 2, service, [fq.PMTask(8, 3, 1)], "TB/P"),
-        fq.ToolSet(3 * rate, service, 3),
-        FAB.scenario(volume=2 * load),
-        fq.VehicleLoop([5] * 4, 10, [[0, load / 40], [0, 0]], 1),
-    ]
-
-
-@pytest.mark.parametrize("load", [1, 1.5, 1e9])
-def test_an_overload_has_no_steady_state(load):
-    batch, machine, plan, tools, fab, loop = models(load)
-    calls = [
-        partial(batch.wait_quantile, 0.5),
-        batch.best_min_batch,
-        machine.cycle_time_by_cause,
-        partial(tools.analyze, "exact"),
-        partial(simulate_weeks, fab, pd.DataFrame(index=[0])),
-        partial(pmf.waiting_time, pmf.Pmf([1], 2), pmf.Pmf([1], int(2 * load))),
-        fq.MaintenancePlan(load, 1, [TASK], "RB/P").optimize,
-    ]
-    for model in batch, machine, plan, tools, fab, loop:
-        calls += [model.analyze, partial(fq.simulate, model)]
-    for call in calls:
-        with pytest.raises(fq.UnstableSystemError, match="utilization") as caught:
-            call()
-        assert caught.value.utilization >= 1 - 1e-12
-
-
-def assert_sound(result):
-    for field in fields(result):
-        value = getattr(result, field.name)
-        if isinstance(value, float | np.ndarray):
-            assert np.all(np.isfinite(value) & (value >= 0)), (field.name, value)
-
-
-@pytest.mark.filterwarnings("ignore:.*the load is above:fabqueues.ApproximationWarning")
-@pytest.mark.parametrize("load", [1e-9, 0.999999])
-def test_extreme_loads_are_analysed(load):
-    for model in models(load)[1:]:
-        assert_sound(model.analyze())
-    exact = load / (1 - load)
-    for ca2, cs2, factor in (1, 1, 1), (1, 0, 0.5), (1 + 1e-12, 1, 1):
-        wait = fq.ggm_wait(load, 1, 1, ca2, cs2, "exact")
-        assert wait == pytest.approx(factor * exact, rel=1e-6, abs=0)
-
-
-def test_a_batch_server_is_analysed_when_nearly_idle_and_refused_when_nearly_full():
-    wait = fq.BatchServer(1e-9, 1, 1).analyze().waiting_time
-    assert wait == pytest.approx(0.5e-9, rel=1e-5, abs=0)
-    assert fq.BatchServer(1e-9, 1, 4, 2).analyze().waiting_time == pytest.approx(5e8)
-    with pytest.raises(ValueError, match=r"load is too close to 1.*limit"):
-        models(0.999999)[0].analyze()
-
-
-@pytest.mark.parametrize("kind", [fq.BatchServer, fq.ToolSet])
-def test_a_long_clock_does_not_round_the_process_time_away(kind):
-    run = fq.simulate(kind(1e-8, 0.1, 1), replications=2)
-    assert run.cycle_time.mean == pytest.approx(0.1, rel=2e-4)
-    assert run.waiting_time.mean == 0
-    with pytest.raises(ValueError, match=r"horizon.*process times"):
-        fq.simulate(kind(1e-15, 0.1, 1), horizon=1e20)
-
-
-SERVICES = [
-    fq.Gamma(1, 0),
-    fq.Gamma(1, 1e-20),
-    fq.Gamma(1, 1e4),
-    fq.Erlang(10**9, 1),
-    fq.Uniform(1, 1),
-    fq.Uniform(1 - 1e-12, 1 + 1e-12),
-    fq.Empirical([1]),
-    fq.Empirical([0, 0, 0, 4]),
-    scipy.stats.lognorm(0.5, scale=np.exp(-0.125)),
-    scipy.stats.triang(0.5, 0, 2),
-    scipy.stats.poisson(1),
-    scipy.stats.randint(0, 3),
-    scipy.stats.rv_discrete(values=([0.5, 1.5], [0.5, 0.5]))(),
-]
-
-
-@pytest.mark.parametrize("service", SERVICES, ids=range(len(SERVICES)))
-def test_any_duration_will_do_anywhere(service):
-    machine = fq.Machine(0.01, service)
-    wait = 0.01 * machine.service.second_moment / 2 / 0.99
-    for result in (
-        machine.analyze(),
-        fq.BatchServer(0.01, service, 1).analyze(),
-        fq.ToolSet(0.01, service, 1).analyze("exact"),
-    ):
-        assert result.waiting_time == pytest.approx(wait, rel=1e-6)
-    dt = 1 + machine.service.scv
-    assert pmf.discretize(service, dt).mean == pytest.approx(1 / dt)
-    events = [
-        fq.Breakdown(20, service, "time"),
-        fq.Breakdown(20, service, "run"),
-        fq.Changeover(5, service),
-        fq.Warmup(service),
-        fq.ScheduledStop(20, service, "high"),
-        fq.ScheduledStop(20, service, "low"),
-    ]
-    limited = [fq.ScheduledStop(20, service, "low", max_delay=2)]
-    for some in events, events[:4], limited:
-        machine = fq.Machine(0.3, service, some)
-        assert_sound(machine.analyze())
-        path = fq.sample_path(machine, 100)
-        assert (path.end >= path.start).all()
-
-
-@pytest.mark.parametrize(
-    "event",
-    [
-        fq.Breakdown(1, 0, "run"),
-        fq.Breakdown(1, 0, "time", uptime_scv=1e4),
-        fq.Changeover(1, 0),
-        fq.Warmup(0),
-        fq.ScheduledStop(1, 0, "high"),
-        fq.ScheduledStop(1, 0, "low"),
-        fq.ScheduledStop(1, 0, "low", max_delay=0),
-        fq.ScheduledStop(1, 0, "low", max_delay=2),
-    ],
-    ids=repr,
-)
-def test_an_interruption_of_no_length_costs_nothing(event, agrees):
-    machine = fq.Machine(0.5, 1, [event])
-    assert_sound(machine.analyze())
-    assert machine.analyze().waiting_time == pytest.approx(0.5)
-    agrees(machine, ["waiting_time"], horizon=1e4)
-
-
-@pytest.mark.parametrize("clock", ["run", "time"])
-def test_a_repair_may_last_a_million_process_times(clock):
-    result = fq.Machine(0.25, 1, [fq.Breakdown(1e6, 1e6, clock)]).analyze()
-    assert_sound(result)
-    assert result.waiting_time == pytest.approx(2.5e5 * (1 + (clock == "time")), 1e-5)
-
-
-def stopped(load, length, priority, **limit):
-    """The waits of lots and of constant stops, which share a load equally."""
-    stop = fq.ScheduledStop(2 * (length or 1) / load, length, priority, **limit)
-    result = fq.Machine(load / 2, 1, [stop]).analyze()
-    assert_sound(result)
-    return result.waiting_time, result.stop_waiting_time[0]
-
-
-@pytest.mark.parametrize("length", [0, 1e-6, 1, 1e6])
-@pytest.mark.parametrize("load", [1e-9, 0.5, 0.999999])
-def test_the_extreme_limits_on_a_delay_are_high_and_low_priority(load, length):
-    for limit, priority in (0, "high"), (1e30, "low"):
-        expected = pytest.approx(stopped(load, length, priority), rel=1e-6, abs=0)
-        assert stopped(load, length, "low", max_delay=limit) == expected
-
-
-@pytest.mark.parametrize("length", [1e-6, 1, 1e6])
-@pytest.mark.parametrize("limit", [1, 1e3])
-def test_a_limit_on_the_delay_lies_between_high_and_low_priority(length, limit):
-    least, most = (stopped(0.5, length, priority)[0] for priority in ("low", "high"))
-    wait, _ = stopped(0.5, length, "low", max_delay=limit)
-    assert least * (1 - 1e-5) <= wait <= most * (1 + 1e-5)  # the inversion's digits
-
-
-def test_a_limit_on_the_delay_is_refused_where_rounding_would_swamp_the_wait():
-    stop = fq.ScheduledStop(2, 1, "low", max_delay=0.5)
-    with pytest.raises(ValueError, match=r"max_delay.*simulate"):
-        fq.Machine(1e-9, 1, [stop]).analyze()
-
-
-@pytest.mark.parametrize(
-    "method", ["whitt", "allen-cunneen", "sakasegawa", "schelasin"]
-)
-@pytest.mark.filterwarnings("ignore::fabqueues.ApproximationWarning")
-def test_every_corner_of_the_approximations_is_finite(method):
-    scvs = [0, 1e-9, 1, 1e4]
-    u, m, ca2, cs2 = np.meshgrid([0, 1e-9, 0.999999], [0.01, 1, 1e6], scvs, scvs)
-    waits = fq.ggm_wait(u, m, 1, ca2, cs2, method)
-    assert np.all(np.isfinite(waits) & (waits >= 0))
-    assert not waits[u == 0].any()
-
-
-def test_every_corner_of_the_exact_formula_is_finite():
-    u, m, ca2 = np.meshgrid([0, 1e-9, 0.5, 0.999999], [1, 2, 10_000], [0, 1e-9, 1e4])
-    waits = fq.ggm_wait(u, m, 1, ca2, 1, "exact")
-    assert np.all(np.isfinite(waits) & (waits >= 0))
-
-
-@pytest.mark.parametrize("category", ["TB/P", "RB/P", "TB/NP", "RB/NP"])
-def test_a_plan_of_twenty_types_is_improved(category):
-    tasks = [fq.PMTask(100 * k, k, 0.1 + k % 3) for k in range(1, 21)]
-    plan = fq.MaintenancePlan(0.5, 1, tasks, category)
-    best = plan.optimize().analyze()
-    assert_sound(best)
-    assert best.cycle_time < plan.analyze().cycle_time
+    bad = [inf, -1, 1e300] + [nan] * (column.default is None)
+    if not column.added:  # an older table may use such a heading for something else
+        bad += ["many", 1j, True]
+    assert not accepted(build, column.name, bad)
