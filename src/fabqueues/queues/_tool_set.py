@@ -125,7 +125,8 @@ class ToolSet:
         exponential queue with lots of another size. As the buffer grows, that tends
         to the answer for no limit, which is Whitt's formula. It keeps its own, better
         value where that formula is out of its range, and near the exact cases: for a
-        process time's ``scv``, or one tool's ``arrival_scv``, within 0.2 of 1.
+        process time's ``scv``, or one tool's ``arrival_scv``, within 0.2 of 1. At a
+        light load, the approximate wait can fall by a few percent as places are added.
 
         One tool with interruptions and no buffer is a Machine. Several are
         approximated.
