@@ -40,8 +40,8 @@ RACES = [
     ("M/M/10", MM10, 20_000, "SimPy", peers.simpy_tool_set, 300),
     ("M/M/10", MM10, 10_000, "Ciw", peers.ciw_tool_set, None),
     ("machine with PMs", WITH_PMS, 20_000, "SimPy", peers.simpy_machine, 150),
-    ("batch server", FURNACE, 50_000, "SimPy", peers.simpy_batch_server, 150),
-    ("vehicle loop", LOOP, 3_000, "SimPy", peers.simpy_vehicle_loop, 150),
+    ("batch server", FURNACE, 50_000, "SimPy", peers.simpy_batch_server, 300),
+    ("vehicle loop", LOOP, 3_000, "SimPy", peers.simpy_vehicle_loop, 500),
 ]
 
 

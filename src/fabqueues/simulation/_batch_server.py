@@ -1,6 +1,5 @@
 """The batch server: lots join the forming batch until its start time has passed."""
 
-import math
 from collections.abc import Iterator
 from dataclasses import replace
 
@@ -9,11 +8,10 @@ import numpy as np
 from .._validation import Floats, require_stable
 from ..batching import BatchServer
 from ..distributions import Exponential
-from ._compiled import Ints, compiled, draw, note, overlap
-from ._system import BLOCK, System
+from ._compiled import Ints, compiled, draw, helper, inlined, note, overlap, unsigned
+from ._system import BLOCK, PROCESSING, TURNED_AWAY, WAITING, System
 
 GAP, RUN = range(2)
-WAITING, PROCESSING, TURNED_AWAY = range(3)
 LOTS, BATCHES, WAIT, CYCLE, QUEUE_AREA, SERVICE_AREA, OFFERED, LOST = range(8)
 
 
@@ -29,35 +27,102 @@ def kernel(
     min_batch: int,
     max_idle: float,
 ) -> Iterator[tuple[float, int]]:
-    arrived = np.empty(capacity)
+    """Form a block of batches, and look at each lot only if the block needs that."""
+    arrivals, starts, sizes = np.empty(BLOCK + 1), np.empty(BLOCK), np.empty(BLOCK)
     arrival, free, served = draw(draws, used, GAP), 0.0, 0
+    rule = capacity, min_batch, max_idle
     while True:
-        rows = 0
-        while used[GAP] + capacity <= BLOCK:
-            size, start = 0, math.inf
-            while size < capacity and arrival <= start:
-                arrived[size] = arrival
-                size += 1
-                start = max(arrival, free if size >= min_batch else free + max_idle)
-                arrival += draw(draws, used, GAP)
-            run = draw(draws, used, RUN)
-            free = start + run
-            measured = begin <= start < end
-            totals[BATCHES] += measured
-            totals[SERVICE_AREA] += size * overlap(start, free, begin, end)
-            for lot in range(size):
-                totals[QUEUE_AREA] += overlap(arrived[lot], start, begin, end)
-                if measured:
-                    totals[LOTS] += 1
-                    totals[WAIT] += start - arrived[lot]
-                    totals[CYCLE] += free - arrived[lot]
-                if len(log):
-                    rows = note(log, rows, WAITING, served + lot, arrived[lot], start)
-                    rows = note(log, rows, PROCESSING, served + lot, start, free)
-            served += size
+        gaps, runs, rows = draws[GAP, used[GAP] :], draws[RUN], 0
+        lots, batches, free, waited, worked = _form_batches(
+            gaps, runs, arrival, free, rule, arrivals, starts, sizes
+        )
+        if begin <= arrival and free < end and not len(log):
+            totals[LOTS] += lots
+            totals[BATCHES] += batches
+            totals[WAIT] += waited
+            totals[CYCLE] += waited + worked
+            totals[QUEUE_AREA] += waited
+            totals[SERVICE_AREA] += worked
+        else:
+            first = 0
+            for batch in range(batches):
+                start, size = starts[batch], int(sizes[batch])
+                done = start + runs[batch]
+                _count_batch(totals, size, start, done, begin, end)
+                for lot in range(first, first + size):
+                    came = arrivals[lot]
+                    _count_lot(totals, came, start, done, begin, end)
+                    rows = _note_lot(log, rows, served + lot, came, start, done)
+                first += size
+        used[GAP] += lots
+        used[RUN], arrival, served = batches, arrivals[lots], served + lots
         yield arrival, rows
         if arrival >= end:
             return
+
+
+@helper
+def _form_batches(
+    gaps: Floats,
+    runs: Floats,
+    arrival: float,
+    free: float,
+    rule: tuple[int, int, float],
+    arrivals: Floats,
+    starts: Floats,
+    sizes: Floats,
+) -> tuple[int, int, float, float, float]:
+    """Fill the last three arrays, for as long as the gaps would fill a batch."""
+    capacity, min_batch, max_idle = rule
+    arrivals[0] = arrival
+    for lot in range(len(gaps)):
+        arrival += gaps[lot]
+        arrivals[lot + 1] = arrival
+    lots = batches = 0
+    waited = worked = 0.0
+    while lots + capacity <= len(gaps):
+        enough = arrivals[unsigned(lots + min_batch - 1)]
+        start = max(arrivals[unsigned(lots)], free, min(enough, free + max_idle))
+        size, waits = 0, 0.0
+        for place in range(capacity):
+            wait = start - arrivals[unsigned(lots + place)]
+            size, waits = size + (wait >= 0), waits + max(wait, 0.0)
+            if place > size + 4:  # a few lots too many cost less than a wrong branch
+                break
+        free = start + runs[batches]
+        starts[batches], sizes[batches] = start, size
+        lots, batches = lots + size, batches + 1
+        waited, worked = waited + waits, worked + size * (free - start)
+    return lots, batches, free, waited, worked
+
+
+@inlined
+def _count_batch(
+    totals: Floats, size: int, start: float, done: float, begin: float, end: float
+) -> None:
+    totals[BATCHES] += begin <= start < end
+    totals[SERVICE_AREA] += size * overlap(start, done, begin, end)
+
+
+@inlined
+def _count_lot(
+    totals: Floats, came: float, start: float, done: float, begin: float, end: float
+) -> None:
+    totals[QUEUE_AREA] += overlap(came, start, begin, end)
+    if begin <= start < end:
+        totals[LOTS] += 1
+        totals[WAIT] += start - came
+        totals[CYCLE] += done - came
+
+
+@inlined
+def _note_lot(
+    log: Floats, rows: int, lot: int, came: float, start: float, done: float
+) -> int:
+    if not len(log):
+        return rows
+    rows = note(log, rows, WAITING, lot, came, start)
+    return note(log, rows, PROCESSING, lot, start, done)
 
 
 @compiled
@@ -85,18 +150,11 @@ def buffered(
             if waiting and start <= arrival:
                 size = min(waiting, capacity)
                 now, free = start, start + draw(draws, used, RUN)
-                measured = begin <= start < end
-                totals[BATCHES] += measured
-                totals[SERVICE_AREA] += size * overlap(start, free, begin, end)
+                _count_batch(totals, size, start, free, begin, end)
                 for _ in range(size):
-                    came, lot = arrived[first], names[first]
-                    totals[QUEUE_AREA] += overlap(came, start, begin, end)
-                    totals[LOTS] += measured
-                    totals[WAIT] += measured * (start - came)
-                    totals[CYCLE] += measured * (free - came)
-                    if len(log):
-                        rows = note(log, rows, WAITING, lot, came, start)
-                        rows = note(log, rows, PROCESSING, lot, start, free)
+                    came = arrived[first]
+                    _count_lot(totals, came, start, free, begin, end)
+                    rows = _note_lot(log, rows, names[first], came, start, free)
                     first = (first + 1) % ring
                 waiting -= size
                 continue
@@ -154,5 +212,4 @@ def transient(server: BatchServer) -> System:
         measure=measure,
         event_rate=rate,
         process_time=run.mean,
-        activities=("waiting", "processing", "turned away"),
     )

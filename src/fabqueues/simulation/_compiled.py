@@ -1,6 +1,8 @@
 """Numba's settings, and the small steps that every kernel takes."""
 
+import threading
 from collections.abc import Callable
+from functools import cache, wraps
 from typing import Any, ParamSpec, TypeVar
 
 import numba
@@ -8,30 +10,46 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._validation import Floats
+from ._cache import cached
 
 Ints = NDArray[np.int64]
 P = ParamSpec("P")
 T = TypeVar("T")
+#: An index of this type is faster, since it cannot count from the end.
+unsigned = np.uint64
+
+_OPTIONS = {"error_model": "numpy", "no_cfunc_wrapper": True}
+# Counting references would take most of the time where arrays are passed around.
+_BARE = {"_nrt": False}
+_FIRST_CALL = threading.Lock()
 
 
-def compiled(function: Callable[P, T]) -> Callable[P, T]:
-    """Compile once per installation, and let other threads run meanwhile."""
-    return numba.njit(cache=True, nogil=True, error_model="numpy")(function)
+def compiled(function: Callable[P, T], **options: bool) -> Callable[P, T]:
+    """A kernel for Python to call. It is cached, and lets other threads run."""
+    kernel = cache(lambda: cached(function, _OPTIONS | options | {"nogil": True}))
+
+    @wraps(function)
+    def call(*args: P.args, **kwargs: P.kwargs) -> T:
+        with _FIRST_CALL:
+            ready = kernel()
+        return ready(*args, **kwargs)
+
+    return call
 
 
 def bare(function: Callable[P, T]) -> Callable[P, T]:
-    """Compile a function that allocates nothing, so that it counts no references.
+    """A kernel that allocates nothing."""
+    return compiled(function, **_BARE)
 
-    Counting them would take most of the time where many arrays are passed around.
-    """
-    options = {"cache": True, "nogil": True, "error_model": "numpy", "_nrt": False}
-    return numba.njit(**options)(function)
+
+def helper(function: Callable[P, T], **options: bool) -> Callable[P, T]:
+    """A part of a kernel. It allocates nothing, and Python never calls it."""
+    return numba.njit(**_OPTIONS, **_BARE, **options, no_cpython_wrapper=True)(function)
 
 
 def inlined(function: Callable[P, T]) -> Callable[P, T]:
-    """The same for a part of such a function, which Python never calls."""
-    options = {"error_model": "numpy", "_nrt": False, "no_cpython_wrapper": True}
-    return numba.njit(**options, no_cfunc_wrapper=True, forceinline=True)(function)
+    """A helper that is copied into its callers."""
+    return helper(function, forceinline=True)
 
 
 @inlined
@@ -39,19 +57,19 @@ def gamma(rng: np.random.Generator, mean: float, scv: float) -> float:
     return mean * scv * rng.standard_gamma(1 / scv) if scv > 1e-30 else mean
 
 
-@compiled
+@inlined
 def draw(draws: Floats, used: Ints, stream: int) -> Any:
     used[stream] += 1
     return draws[stream, used[stream] - 1]
 
 
-@compiled
+@inlined
 def overlap(start: float, stop: float, begin: float, end: float) -> float:
     """How much of the time from start to stop is measured."""
     return max(0.0, min(stop, end) - max(start, begin))
 
 
-@compiled
+@inlined
 def note(log: Floats, row: int, what: int, who: int, start: float, stop: float) -> int:
     """Write a row of the log, and return the next row."""
     log[row, 0], log[row, 1], log[row, 2], log[row, 3] = what, who, start, stop

@@ -14,11 +14,10 @@ import numpy as np
 from .._validation import Floats
 from ..closed import ConwipLine
 from ..distributions import Uniform
-from ._compiled import Ints, compiled, note
-from ._system import BLOCK, System
+from ._compiled import Ints, compiled, draw, note
+from ._system import BLOCK, PROCESSING, WAITING, System
 from ._tool_set import replace_earliest
 
-WAITING, PROCESSING = range(2)
 # The totals: these for the line, and then a row of the others for each station.
 FINISHED, CYCLE, SPAN, LINE = range(4)
 VISITS, WAIT, QUEUE_AREA, BUSY_AREA, STATION = range(5)
@@ -73,12 +72,9 @@ def kernel(
                 started += 1
             station, chance = route[step[card]], chances[step[card]]
             step[card] += 1
-            if chance < 1:
-                used[coin] += 1
-                if draws[coin, used[coin] - 1] >= chance:
-                    continue
-            start, work = now, draws[station, used[station]]
-            used[station] += 1
+            if chance < 1 and draw(draws, used, coin) >= chance:
+                continue
+            start, work = now, draw(draws, used, station)
             low, high = first_tool[station], first_tool[station + 1]
             if low < high:
                 start = max(now, free[low])
@@ -154,6 +150,5 @@ def _system(line: ConwipLine, spacing: float) -> System:
         event_rate=line._most_throughput * len(route),
         most_default_events=2e6,
         process_time=line._work.sum() / visits.sum(),
-        activities=("waiting", "processing"),
         columns=("lot", "start", "end", "station"),
     )

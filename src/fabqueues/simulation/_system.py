@@ -9,7 +9,8 @@ counts those taken. The kernel plays events, adds what happens between ``begin``
 ``end`` to ``totals``, and writes rows to ``log`` unless that has none. Before it
 could run out of draws or rows, it yields its clock and the number of rows written.
 Python then replaces the used draws, which is why any distribution can be simulated,
-memory stays flat and Ctrl-C is heard. Its last yield is at ``end`` or later.
+memory stays flat and Ctrl-C is heard. Its last yield is at ``end`` or later. Where it
+yields decides the order of the draws, and so every seeded result.
 
 A model's module has two functions that give a ``System``. ``transient(model)`` is for
 a sample path and takes any load. ``system(model)`` is for the steady state: it refuses
@@ -31,6 +32,8 @@ from ._waits import Tally
 BLOCK = 2**14
 # The blocks of events that a path may play after its end, to see how long lots wait.
 OVERTIME = 2 * 10**7 // BLOCK
+# The activities in a log, unless a system names its own.
+WAITING, PROCESSING, TURNED_AWAY = range(3)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -73,9 +76,8 @@ class System(Replicable):
     #: From the totals and the horizon to the measures of one replication.
     measure: Callable[[Floats, float], Mapping[str, Any]]
     #: The log's first column indexes the activities; the rest are named here.
-    activities: Sequence[str] = ()
+    activities: Sequence[str] = ("waiting", "processing", "turned away")
     columns: Sequence[str] = ("lot", "start", "end")
-    log_rows: int = 4 * BLOCK
 
     def replicate(
         self, seed: np.random.SeedSequence, warmup: float, horizon: float
@@ -88,16 +90,19 @@ class System(Replicable):
         self, seed: np.random.SeedSequence, begin: float, end: float, logging: bool
     ) -> Iterator[tuple[float, Floats, Floats]]:
         """Run one replication, giving the clock, totals and new log at each pause."""
-        streams = [np.random.default_rng(s) for s in seed.spawn(len(self.durations))]
+        from ._draws import stream  # it loads Numba
+
+        streams = list(map(stream, self.durations, seed.spawn(len(self.durations))))
         draws = np.empty((len(streams), BLOCK))
         used = np.full(len(streams), BLOCK)
         totals = np.zeros(self.totals)
-        log = np.empty((self.log_rows if logging else 0, 1 + len(self.columns)))
+        log = np.empty((4 * BLOCK if logging else 0, 1 + len(self.columns)))
 
         def refill() -> None:
-            for s in np.flatnonzero(used).tolist():
-                draws[s, : used[s]] = self.durations[s]._sample(streams[s], used[s])
-            used[:] = 0
+            for s, count in enumerate(used.tolist()):
+                if count:
+                    streams[s](draws[s, :count])
+            used.fill(0)
 
         refill()
         for clock, rows in self.kernel(

@@ -10,15 +10,14 @@ from .._validation import Floats
 from ..distributions import Gamma
 from ..queues import ToolSet
 from . import _interrupted_set
-from ._compiled import Ints, compiled, note, overlap
+from ._compiled import Ints, compiled, inlined, note, overlap
 from ._set_rules import BUSY_AREA, LOST, LOTS, QUEUE_AREA, WAIT, WORK, measure, tie_of
-from ._system import BLOCK, System
+from ._system import BLOCK, PROCESSING, TURNED_AWAY, WAITING, System
 
 GAP, SERVICE = range(2)
-WAITING, PROCESSING, TURNED_AWAY = range(3)
 
 
-@compiled
+@inlined
 def replace_earliest(free: Floats, time: float) -> float:
     """Put a later time in place of the first of a heap, and return the new first."""
     last = len(free) - 1
@@ -73,9 +72,11 @@ def kernel(
             if len(log):
                 rows = note(log, rows, WAITING, served + i, arrival, start)
                 rows = note(log, rows, PROCESSING, served + i, start, start + work)
-        totals[:LOST] += np.array(
-            [lots, waited, worked, waited + queued, (worked + busy) / tools]
-        )
+        totals[LOTS] += lots
+        totals[WAIT] += waited
+        totals[WORK] += worked
+        totals[QUEUE_AREA] += waited + queued
+        totals[BUSY_AREA] += (worked + busy) / tools
         used[:], served = BLOCK, served + BLOCK
         yield arrival, rows
 
@@ -155,5 +156,4 @@ def transient(model: ToolSet) -> System:
         measure=measure,
         event_rate=model.arrival_rate,
         process_time=service.mean,
-        activities=("waiting", "processing", "turned away"),
     )

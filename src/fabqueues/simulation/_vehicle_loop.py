@@ -15,7 +15,7 @@ from .._validation import FULL_LOAD, Floats, require_stable
 from ..distributions import Exponential, Uniform
 from ..errors import UnstableSystemError
 from ..transport import VehicleLoop
-from ._compiled import Ints, compiled, draw, note
+from ._compiled import Ints, compiled, draw, helper, note, unsigned
 from ._system import BLOCK, OVERTIME, System
 
 GAP, DESTINATION = range(2)
@@ -55,58 +55,22 @@ def kernel(
             request[machine] = draw(draws, used, GAP) / cumulative_demand[machine, -1]
     vacated, arrival = np.zeros(stations), np.zeros(vehicles)
     bound_for = np.full(vehicles, -1)  # a station, or -1 when empty
+    loop = travel, load_time, cumulative_demand, log_waits
+    state = request, vacated, arrival, bound_for
     front, steps, rows = vehicles - 1, stations, 0
-    overtime, loads_left = 0, log_waits
-    while arrival.min() < end or loads_left:
-        here = front
-        for vehicle in range(vehicles):
-            ahead = here + 1 if here + 1 < stations else 0
-            now, machine = arrival[vehicle], here >> 1
-            came_empty, stop, asked = bound_for[vehicle] < 0, False, now
-            if bound_for[vehicle] == here:
-                bound_for[vehicle], stop = -1, True
-            elif came_empty and here & 1 and request[machine] <= now:
-                rate = cumulative_demand[machine, -1]
-                pick, target = draw(draws, used, DESTINATION) * rate, 0
-                while cumulative_demand[machine, target] <= pick:
-                    target += 1
-                bound_for[vehicle], stop = 2 * target, True
-                asked = request[machine]
-                request[machine] += draw(draws, used, GAP) / rate
-            ready = now + stop * load_time
-            leave = max(ready, vacated[ahead])
-            vacated[here], arrival[vehicle] = leave, leave + travel[here]
-            loaded = int(bound_for[vehicle] >= 0)
-            if begin <= now < end:
-                tally[here, VISITS] += 1
-                tally[here, EMPTY] += came_empty
-                tally[here, STOPS] += stop
-                tally[here, WAIT] += now - asked
-                # Being exactly one zone behind is not a block, whatever rounding says.
-                tally[here, HELD] += leave - ready > 1e-6 * travel[here]
-                tally[here, BLOCKED + loaded] += leave - ready
-                tally[here, TRAVELLING + loaded] += travel[here]
-            if len(log):
-                first = rows
-                if log_waits and stop and came_empty:
-                    rows = note(log, rows, WAITING, -1, asked, now)
-                if stop:
-                    rows = note(log, rows, SERVICE, vehicle, now, ready)
-                if leave - ready > 1e-6 * travel[here]:
-                    rows = note(log, rows, BLOCKED + loaded, vehicle, ready, leave)
-                rows = note(
-                    log, rows, TRAVELLING + loaded, vehicle, leave, arrival[vehicle]
-                )
-                log[first:rows, 4] = here
-            here = here - 1 if here else stations - 1
-        front = front + 1 if front + 1 < stations else 0
-        steps += vehicles
+    earliest, overtime, loads_left = 0.0, 0, log_waits
+    while earliest < end or loads_left:
+        most, until = max((BLOCK - steps) // vehicles, 1), np.inf if loads_left else end
+        rounds, earliest, rows = _drive(
+            draws, used, tally, log, begin, end, loop, state, front, most, until
+        )
+        front, steps = (front + rounds) % stations, steps + rounds * vehicles
         if steps + vehicles > BLOCK:
             yield arrival[-1], rows
             steps = rows = 0
             if log_waits:
-                overtime += arrival.min() >= end
-                loads_left = request.min() < end and overtime <= OVERTIME
+                overtime += earliest >= end
+                loads_left = min(request) < end and overtime <= OVERTIME
     # Vehicles that always come full leave these loads waiting for ever.
     for machine in range(stations // 2):
         while log_waits and request[machine] < end:
@@ -118,6 +82,71 @@ def kernel(
             request[machine] += draw(draws, used, GAP) / cumulative_demand[machine, -1]
             steps += 1
     yield end, rows
+
+
+@helper
+def _drive(
+    draws: Floats,
+    used: Ints,
+    tally: Floats,
+    log: Floats,
+    begin: float,
+    end: float,
+    loop: tuple[Floats, float, Floats, bool],
+    state: tuple[Floats, Floats, Floats, Ints],
+    front: int,
+    most: int,
+    until: float,
+) -> tuple[int, float, int]:
+    """Play the ``most`` rounds, or fewer if no vehicle arrives before ``until``."""
+    travel, load_time, cumulative_demand, log_waits = loop
+    request, vacated, arrival, bound_for = state
+    stations, rounds, rows, earliest = len(travel), 0, 0, -np.inf
+    while rounds < most and earliest < until:
+        station, front = front, front + 1 if front + 1 < stations else 0
+        ahead, earliest, rounds = unsigned(front), np.inf, rounds + 1
+        for vehicle in range(len(arrival)):
+            here, machine = unsigned(station), unsigned(station >> 1)
+            now, goal, counts = arrival[vehicle], bound_for[vehicle], tally[here]
+            came_empty, stop, asked = goal < 0, False, now
+            if goal == station:
+                goal, stop = -1, True
+            elif came_empty & (station & 1) & (request[machine] <= now):
+                rate = cumulative_demand[machine, -1]
+                pick, target = draw(draws, used, DESTINATION) * rate, 0
+                while cumulative_demand[machine, target] <= pick:
+                    target += 1
+                goal, stop, asked = 2 * target, True, request[machine]
+                request[machine] += draw(draws, used, GAP) / rate
+            ready, trip = now + load_time if stop else now, travel[here]
+            leave = vacated[here] = max(ready, vacated[ahead])
+            there = arrival[vehicle] = leave + trip
+            bound_for[vehicle], loaded = goal, int(goal >= 0)
+            # Being exactly one zone behind is not a block, whatever rounding says.
+            held = leave - ready > 1e-6 * trip
+            if begin <= now < end:
+                counts[VISITS] += 1
+                counts[EMPTY] += came_empty
+                counts[HELD] += held
+                counts[BLOCKED + loaded] += leave - ready
+                counts[TRAVELLING + loaded] += trip
+                if stop:
+                    counts[STOPS] += 1
+                    counts[WAIT] += now - asked
+            if len(log):
+                first = rows
+                if log_waits and stop and came_empty:
+                    rows = note(log, rows, WAITING, -1, asked, now)
+                if stop:
+                    rows = note(log, rows, SERVICE, vehicle, now, ready)
+                if held:
+                    rows = note(log, rows, BLOCKED + loaded, vehicle, ready, leave)
+                rows = note(log, rows, TRAVELLING + loaded, vehicle, leave, there)
+                for written in range(first, rows):
+                    log[written, 4] = station
+            earliest, ahead = min(earliest, there), here
+            station = station - 1 if station else stations - 1
+    return rounds, earliest, rows
 
 
 def measure(loop: VehicleLoop, totals: Floats, horizon: float) -> dict[str, Any]:

@@ -7,7 +7,7 @@ from numpy.random import Generator
 
 from ..._validation import Floats
 from ...forecast._capacity import HOURS_PER_WEEK
-from .._compiled import bare, gamma, inlined
+from .._compiled import gamma, helper, inlined
 from ._agenda import schedule
 from ._state import (
     CYCLE,
@@ -23,7 +23,7 @@ from ._state import (
 )
 
 
-@bare
+@helper
 def next_start(now: float, lots: float, rates: Floats) -> float:
     """When so many more lots are due. The last week's rate holds for ever."""
     for week in range(int(now // HOURS_PER_WEEK), len(rates) - 1):

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.random import Generator
 
-from .._compiled import bare, gamma, inlined, overlap
+from .._compiled import gamma, helper, inlined, overlap
 from ._state import BY_LOTS, BY_RUN, BY_TIME, REPAIR, WORK, Floor
 
 
@@ -89,7 +89,7 @@ def catch_up(floor: Floor, rng: Generator, tool: Any, now: float) -> None:
             return
 
 
-@bare
+@helper
 def _repair(floor: Floor, rng: Generator, tool: Any, clock: int, now: float) -> float:
     hours = _renew(rng, _next(floor, tool.failures, tool.pms, clock))
     for i in range(tool.failures, tool.pms):  # no uptime passes meanwhile
@@ -109,7 +109,7 @@ def _next(floor: Floor, first: int, end: int, clock: int) -> Any:
     return floor.timers[found]
 
 
-@bare
+@helper
 def _renew(rng: Generator, timer: Any) -> float:
     """Add the next interval to a timer, and give the length of this stop."""
     if timer.clock == BY_LOTS and timer.interval_scv == 1:  # geometric
