@@ -94,15 +94,17 @@ def stop_chances(mean: float, full: float, vehicles: int, headways: Floats) -> F
     # The chance that loads were left behind must be such that all are carried.
     if surplus(0) >= 0:
         return stop(0)
-    if surplus(1) <= 0:
-        return stop(1)
-    return stop(scipy.optimize.brentq(surplus, 0, 1, xtol=1e-12 * mean))
+    most = mean / max(1 - full, mean)  # enough even if no new load ever came
+    if surplus(most) <= 0:
+        return stop(most)
+    return stop(scipy.optimize.brentq(surplus, 0, most, xtol=1e-12 * mean))
 
 
 def shares(stop: Floats, vehicles: int) -> Floats:
     """How one gap is distributed, if a vehicle with slack x stops with ``stop[x]``."""
     slack = np.arange(stop.size)
-    logs = np.append(0, np.cumsum(np.log(stop[:-1] / (1 - stop[1:]))))
+    logs = np.zeros(stop.size)
+    logs[1:] = np.log(stop[:-1] / (1 - stop[1:])).cumsum()
     # A factor per unit of slack cancels, so choose one that keeps the sums in range.
     tilt = logs[-1] / slack[-1] + np.log1p(vehicles / slack[-1])
     logs -= tilt * slack
