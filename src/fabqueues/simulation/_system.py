@@ -25,7 +25,7 @@ from typing import Any
 import numpy as np
 
 from .._validation import Floats
-from ..distributions import Duration
+from ..distributions import Duration, Erlang, Exponential, Gamma
 from ._estimates import SimulationResult
 from ._waits import Tally
 
@@ -90,9 +90,7 @@ class System(Replicable):
         self, seed: np.random.SeedSequence, begin: float, end: float, logging: bool
     ) -> Iterator[tuple[float, Floats, Floats]]:
         """Run one replication, giving the clock, totals and new log at each pause."""
-        from ._draws import stream  # it loads Numba
-
-        streams = list(map(stream, self.durations, seed.spawn(len(self.durations))))
+        streams = list(map(_stream, self.durations, seed.spawn(len(self.durations))))
         draws = np.empty((len(streams), BLOCK))
         used = np.full(len(streams), BLOCK)
         totals = np.zeros(self.totals)
@@ -110,6 +108,23 @@ class System(Replicable):
         ):
             yield clock, totals, log[:rows]
             refill()
+
+
+def _stream(
+    duration: Duration, seed: np.random.SeedSequence
+) -> Callable[[Floats], None]:
+    """What fills an array with a duration's next draws."""
+    rng = np.random.default_rng(seed)
+    exponential = type(duration) in (Exponential, Erlang, Gamma) and duration.scv == 1
+
+    def fill(out: Floats) -> None:
+        if exponential:  # the same numbers, by NumPy's fastest way
+            rng.standard_exponential(out=out)
+            out *= duration.mean
+        else:
+            out[:] = duration._sample(rng, out.size)
+
+    return fill
 
 
 @dataclass(frozen=True)
