@@ -1,10 +1,12 @@
 """Install the package as a user would, and run it outside the checkout.
 
 ``make try-install`` tries a wheel of the working tree and the git URL of the last
-commit. ``python tests/install.py wheel`` or ``git`` tries one.
+commit. ``FROM=wheel`` or ``git`` tries one, and ``FROM=oldest`` tries the wheel with
+the oldest versions that pyproject.toml allows.
 """
 
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -28,7 +30,7 @@ def try_install(source, folder):
     def run(*arguments):
         subprocess.run([python, *arguments], cwd=folder, check=True)
 
-    if source == "wheel":
+    if source != "git":
         # From a copy, so that leftovers of an earlier build cannot get into it.
         shutil.copytree(
             ROOT / "src",
@@ -42,11 +44,12 @@ def try_install(source, folder):
     else:
         # Older versions of pip refuse a URL with no host.
         url = "git+" + ROOT.as_uri().replace("file://", "file://localhost", 1)
-    pins = [
-        line
-        for line in (ROOT / "requirements.txt").read_text().splitlines()
-        if "==" in line
-    ]
+    pins = re.findall(".+==.+", (ROOT / "requirements.txt").read_text())
+    if source == "oldest":
+        bounds = re.findall(r'"(\w+)>=([\d.]+)"', (ROOT / "pyproject.toml").read_text())
+        pins = [
+            f"{name}=={version}" for name, version in bounds if name != "setuptools"
+        ]
     (folder / "pins.txt").write_text("\n".join(pins))
     install = "-m", "pip", "install", "-q", "-c", "pins.txt"
 
@@ -54,9 +57,10 @@ def try_install(source, folder):
     run("-m", "doctest", "-o", "ELLIPSIS", shutil.copy(ROOT / "README.md", folder))
     run("-c", CORE_ONLY)
     run(*install, f"fabqueues[notebooks] @ {url}", "nbclient")
-    chapter = shutil.copy(ROOT / "book" / "papers" / "transport.ipynb", folder)
+    subprocess.run([sys.executable, ROOT / "book/_tools/handouts.py"], check=True)
+    chapter = shutil.copy(ROOT / "_build/handouts/student/transport.ipynb", folder)
     run("-c", "from nbclient.cli import main; main()", chapter)
-    print(f"{source}: the README's example and a chapter both ran")
+    print(f"{source}: the README's example and a handout both ran")
 
 
 if __name__ == "__main__":
