@@ -1,60 +1,73 @@
-PYTHON ?= python3
+# A PYTHON that is named replaces a .venv that another one made.
+SET_UP := $(or $(PYTHON),python3) book/_tools/environment.py $(if $(PYTHON),--replace)
 BIN := .venv/bin
-READY := .venv/.installed
+BUILD := $(BIN)/jupyter-book build . --all -W -n --keep-going
 export TQDM_DISABLE := 1
 
-.PHONY: book pdf handouts slides problems test lab refresh lint bench testbed ranges mutants try-install clean
+.NOTPARALLEL:
+.PHONY: book site pdf handouts slides problems test lab refresh lint bench testbed
+.PHONY: ranges mutants streams wheels try-install clean
 
-book: $(READY)
-	$(BIN)/jupyter-book build . --all -W -n --keep-going
+book: needs-book
+	rm -rf _build/html
+	$(BUILD)
 
-pdf: $(READY)
-	STORED_OUTPUTS=1 $(BIN)/jupyter-book build . --all -W -n --keep-going --builder latex
+site: pdf handouts slides
+	rm -rf _build/html
+	DOWNLOADS=1 $(BUILD)
+
+pdf: needs-book
+	$(BUILD) --builder latex
 	cd _build/latex && latexmk -pdf -silent -halt-on-error queues-in-the-wafer-fab.tex
 	cp _build/latex/queues-in-the-wafer-fab.pdf _build/
 
-handouts: $(READY)
+handouts: needs-book
 	$(BIN)/python book/_tools/handouts.py
 
-slides: $(READY)
+slides: needs-book
+	rm -rf _build/slides
 	$(BIN)/sphinx-build -b revealjs -E -W --keep-going -d _build/.slides book/slides _build/slides
 
-problems: $(READY)
+problems: needs-book
 	@PYTHONPATH=book $(BIN)/python -m problems _build/problems
 
-test: $(READY)
-	$(BIN)/python -m pytest -ra -n auto --maxprocesses 4 --dist loadscope
+test: needs-test
+	OMP_NUM_THREADS=1 $(BIN)/python -m pytest -ra -n auto --maxprocesses 4 --dist loadscope
 
-lab: $(READY)
+lab: needs-lab
 	env -u TQDM_DISABLE $(BIN)/jupyter lab book
 
-refresh: $(READY)
+refresh: needs-book
 	$(BIN)/python book/_tools/refresh.py $(NOTEBOOKS)
 
-lint: $(READY)
+lint: needs-test
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-bench: $(READY)
+bench: needs-bench
 	$(BIN)/python tests/benchmarks/run.py
 
-testbed: $(READY)
+testbed: needs-test
 	$(BIN)/python tests/benchmarks/testbed.py "$(SMT2020)"
 
-ranges: $(READY)
+ranges: needs-test
 	cd tests && env -u TQDM_DISABLE ../$(BIN)/python -m ranges $(MODELS)
 
-mutants: $(READY)
+mutants: needs-book
 	$(BIN)/python tests/mutants.py $(NOTEBOOKS)
 
-try-install: $(READY)
+streams: needs-book
+	$(BIN)/python tests/streams.py --stream $(or $(STREAM),1) $(NOTEBOOKS)
+
+wheels: needs-test
+	$(BIN)/python tests/wheels.py
+
+try-install: needs-test
 	$(BIN)/python tests/install.py $(FROM)
 
 clean:
 	rm -rf _build
 
-$(READY): requirements.txt pyproject.toml
-	$(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install -r requirements.txt
-	touch $@
+needs-%:
+	@$(SET_UP) $*

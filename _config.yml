@@ -7,8 +7,7 @@ exclude_patterns:
    book/slides, book/problems]
 
 execute:
-  execute_notebooks: force
-  timeout: 600
+  execute_notebooks: "off"  # book/_tools/execution.py does it
   stderr_output: remove
 
 parse:
@@ -29,6 +28,8 @@ sphinx:
     - sphinx.ext.autodoc
     - sphinx.ext.napoleon
   local_extensions:
+    downloads: book/_tools
+    execution: book/_tools
     folding: book/_tools
     hosting: book/_tools
     markup: book/_tools
@@ -39,7 +40,6 @@ sphinx:
   recursive_update: true
   config:
     nb_render_markdown_format: myst
-    nb_execution_raise_on_error: true
     nb_code_prompt_show: Show the code
     nb_code_prompt_hide: Hide the code
     # A slider also carries a form of itself that only JupyterLab reads.

@@ -17,7 +17,7 @@ jobs:
           cache: pip
       - name: Lint, build and test
         run: .ci/run
-      - uses: actions/upload-pages-artifact@v4
+      - uses: actions/upload-pages-artifact@v5
         with:
           path: _build/html
 
@@ -27,11 +27,22 @@ jobs:
     runs-on: ubuntu-24.04
     concurrency: pages
     permissions:
+      contents: write # for the branch that Colab opens
       pages: write
       id-token: write
     environment:
       name: github-pages
       url: ${{ steps.deployment.outputs.page_url }}
     steps:
+      - uses: actions/checkout@v5
+      - uses: actions/download-artifact@v7
+        with:
+          name: github-pages
+          path: _build
+      - name: Push the notebooks for Colab
+        run: |
+          tar -xf _build/artifact.tar -C _build ./downloads/handouts.zip
+          unzip -q _build/downloads/handouts.zip -d _build
+          .ci/colab _build/handouts
       - id: deployment
-        uses: actions/deploy-pages@v4
+        uses: actions/deploy-pages@v5

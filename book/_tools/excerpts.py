@@ -7,12 +7,11 @@ import re
 from functools import cache
 from typing import NamedTuple
 
-import nbformat
 import yaml
 from docutils import nodes
+from execution import BOOK, read
 from handouts import DROPDOWN, EXERCISE, LINK, figure
 from markup import FIGURE
-from refresh import BOOK
 from scorecard import FromMarkdown, stored_image
 
 EQUATION = re.compile(r"\$\$((?:(?!\$\$).)+)\$\$(?: \(([\w-]+)\))?", re.DOTALL)
@@ -30,7 +29,7 @@ def excerpts():
     chapters = [c["file"] for p in parts if p.get("numbered") for c in p["chapters"]]
     found = {}
     for number, chapter in enumerate(chapters, 1):
-        cells = nbformat.read(BOOK.parent / f"{chapter}.ipynb", as_version=4).cells
+        cells = read(BOOK.parent / f"{chapter}.ipynb").cells
         text = "\n\n".join(c.source for c in cells if c.cell_type == "markdown")
         for kind in (
             {figure(cell)["name"]: cell for cell in cells if figure(cell)},

@@ -5,11 +5,11 @@ import shutil
 from pathlib import Path
 
 import nbformat
+from execution import BOOK, notebooks, read
 from hosting import repository
 from markup import CAPTION, CITATION, FIGURE, REFERENCES, tagged
 from nbformat.v4 import new_code_cell, new_markdown_cell
 from pybtex.style.formatting.plain import Style
-from refresh import BOOK, notebooks
 
 EXERCISE = re.compile(r"(:{3,})\{exercise\} (.+)\n:label: (\S+)\n((?s:.*?))\n\1")
 DROPDOWN = re.compile(
@@ -74,7 +74,7 @@ def bibliography(text):
 
 
 def handout(path, *, solutions):
-    notebook = nbformat.read(path, as_version=4)
+    notebook = read(path)
     kept = [c for c in notebook.cells if solutions or not tagged(c, "solution")]
     names, cells, cited = numbering(kept), [], ""
     if known := repository():

@@ -1,14 +1,13 @@
-"""Read what the chapters' checks recorded in their stored outputs."""
+"""Read what the chapters' checks recorded in their outputs."""
 
 import importlib
 import re
 from collections import Counter
-from pathlib import Path
+from functools import cache
 
-import nbformat
+from execution import BOOK, read
 from myst_parser.mdit_to_docutils.base import default_slugify
 
-BOOK = Path(__file__).resolve().parents[1]
 CHAPTERS = {
     "batching": "duemmler_schoemig",
     "interruptions": "wu_mcginnis_zwart",
@@ -22,8 +21,9 @@ def paper(chapter):
     return importlib.import_module(f"fabqueues.papers.{CHAPTERS[chapter]}").PAPER
 
 
+@cache
 def cells(chapter):
-    return nbformat.read(BOOK / "papers" / f"{chapter}.ipynb", as_version=4).cells
+    return read(BOOK / "papers" / f"{chapter}.ipynb").cells
 
 
 def records(chapter):

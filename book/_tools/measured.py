@@ -35,7 +35,6 @@ class Ranges(FromMarkdown):
     required_arguments = 1
 
     def lines(self, model):
-        self.env.note_reread()
         families = measured(model).items()
         if not families:
             raise self.error(f"nothing is measured for {model}: run make ranges")
@@ -58,7 +57,6 @@ class Headlines(FromMarkdown):
     has_content = True
 
     def lines(self):
-        self.env.note_reread()
         rows = (line.split(" | ", 2) for line in self.content)
         named = [(label, measured(m)[family]["quiet"]) for m, family, label in rows]
         return errors("default method", named)

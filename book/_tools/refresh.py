@@ -1,4 +1,4 @@
-"""Execute notebooks and store their outputs: all of them, or those named.
+"""Store the outputs of a current run in the notebooks: all of them, or those named.
 
 A notebook is rewritten only if it ran to the end and something in it changed.
 """
@@ -8,29 +8,17 @@ import sys
 from pathlib import Path
 
 import nbformat
-from nbclient import NotebookClient
-
-BOOK = Path(__file__).resolve().parents[1]
-
-
-def notebooks():
-    return sorted(
-        p for p in BOOK.rglob("*.ipynb") if ".ipynb_checkpoints" not in p.parts
-    )
+from execution import NotebookFailed, notebooks, read, update
 
 
 def refresh(path):
     """Return whether the file changed."""
-    notebook = nbformat.read(path, as_version=4)
-    NotebookClient(
-        notebook,
-        record_timing=False,
-        coalesce_streams=True,
-        resources={"metadata": {"path": path.parent}},
-    ).execute()
+    update([path])
+    notebook = read(path)
     notebook.metadata.language_info = {"name": "python", "pygments_lexer": "ipython3"}
     for cell in notebook.cells:
         cell.metadata.pop("jupyter", None)
+        cell.metadata.pop("execution", None)
         if {"hide-input", "checks"} & set(cell.metadata.get("tags", [])):
             cell.metadata.jupyter = {"source_hidden": True}  # folds it in JupyterLab
     text = (nbformat.writes(notebook) + "\n").encode()
@@ -41,6 +29,11 @@ def refresh(path):
 
 
 if __name__ == "__main__":
-    os.environ["TQDM_DISABLE"] = "1"
-    for path in map(Path, sys.argv[1:] or notebooks()):
-        print("refreshed" if refresh(path) else "unchanged", path.name, flush=True)
+    os.environ.pop("STORED_OUTPUTS", None)
+    paths = [Path(name).resolve() for name in sys.argv[1:]] or notebooks()
+    try:
+        update(paths)
+    except NotebookFailed as error:
+        sys.exit(str(error))
+    for path in paths:
+        print("refreshed" if refresh(path) else "unchanged", path.name)

@@ -39,11 +39,6 @@ class FromMarkdown(SphinxDirective):
 class FromLedger(FromMarkdown):
     required_arguments = 1
 
-    def run(self):
-        for chapter in ledger.CHAPTERS:
-            self.env.note_dependency(ledger.BOOK / "papers" / f"{chapter}.ipynb")
-        return super().run()
-
 
 class Totals(FromLedger):
     """``{totals} equation`` or ``{totals} number``"""

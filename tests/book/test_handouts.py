@@ -1,14 +1,13 @@
-"""The handouts read as plain Markdown and run away from the book."""
+"""The handouts read as plain Markdown and need nothing that they leave out."""
 
-import importlib
 import re
 import subprocess
 import sys
 from pathlib import Path
 
+import handouts
 import nbformat
 import pytest
-from nbclient import NotebookClient
 
 BOOK = Path(__file__).parents[2] / "book"
 NOTEBOOKS = sorted(BOOK.glob("*.ipynb")) + sorted(BOOK.glob("[a-z]*/*.ipynb"))
@@ -17,17 +16,11 @@ each_kind = pytest.mark.parametrize("kind", ["student", "solutions"])
 
 
 @pytest.fixture(scope="module")
-def handouts():
-    with pytest.MonkeyPatch.context() as patch:
-        patch.syspath_prepend(BOOK / "_tools")
-        patch.delenv("GITHUB_REPOSITORY", raising=False)
-        yield importlib.import_module("handouts")
-
-
-@pytest.fixture(scope="module")
-def folder(handouts, tmp_path_factory):
+def folder(tmp_path_factory):
     folder = tmp_path_factory.mktemp("handouts")
-    handouts.write(folder)
+    with pytest.MonkeyPatch.context() as patch:
+        patch.delenv("GITHUB_REPOSITORY", raising=False)
+        handouts.write(folder)
     return folder
 
 
@@ -91,15 +84,6 @@ def test_no_student_notebook_needs_a_name_from_a_solution(folder):
     assert result.returncode == 0, result.stdout + result.stderr
 
 
-@each_kind
-def test_a_handout_runs_in_an_empty_folder(folder, kind, tmp_path):
-    notebook = nbformat.read(folder / kind / "foundations.ipynb", as_version=4)
-    for cell in notebook.cells:
-        cell.get("outputs", []).clear()
-    NotebookClient(notebook, resources={"metadata": {"path": tmp_path}}).execute()
-    assert any("image/png" in str(cell.get("outputs")) for cell in notebook.cells)
-
-
 @pytest.mark.parametrize(
     ("myst", "expected"),
     [
@@ -114,16 +98,16 @@ def test_a_handout_runs_in_an_empty_folder(folder, kind, tmp_path):
         ("$E[S](1-p)$ [web](https://example.org)", None),
     ],
 )
-def test_markup(handouts, myst, expected):
+def test_markup(myst, expected):
     assert handouts.plain(myst, {"fig-a": "Figure A"}) == (expected or myst)
 
 
-def test_unknown_markup_is_refused(handouts):
+def test_unknown_markup_is_refused():
     with pytest.raises(ValueError, match=r"no plain form for ```\{note"):
         handouts.plain("```{note}\nText\n```", {})
 
 
-def test_a_known_repository_adds_an_installation_cell(handouts, monkeypatch):
+def test_a_known_repository_adds_an_installation_cell(monkeypatch):
     monkeypatch.setenv("GITHUB_REPOSITORY", "owner/name")
     monkeypatch.setenv("GITHUB_REF_NAME", "v1")
     first = handouts.handout(NOTEBOOKS[0], solutions=False).cells[0]

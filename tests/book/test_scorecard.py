@@ -1,14 +1,12 @@
 """Nothing that a paper numbers or publishes is left without a status."""
 
-import runpy
 from collections import Counter
 from pathlib import Path
-from types import SimpleNamespace
 
+import ledger
 import pytest
 
 BOOK = Path(__file__).parents[2] / "book"
-ledger = SimpleNamespace(**runpy.run_path(BOOK / "_tools" / "ledger.py"))
 each_chapter = pytest.mark.parametrize("chapter", ledger.CHAPTERS)
 
 

@@ -4,7 +4,6 @@ The site is the one in ``_build/html``, or in the folder that ``BOOK_SITE`` name
 Where there is none, one is built from the stored outputs.
 """
 
-import importlib
 import os
 import re
 import subprocess
@@ -17,6 +16,7 @@ from urllib.parse import unquote, urldefrag
 from urllib.request import ProxyHandler, build_opener
 
 import pytest
+from excerpts import excerpts
 from playwright.sync_api import expect
 
 ROOT = Path(__file__).parents[2]
@@ -129,10 +129,22 @@ def assert_slider_moves(page):
     assert shapes[0] != shapes[1]
 
 
+def assert_solution_unfolds(page):
+    solution = page.locator(".solution").first
+    folded = solution.bounding_box()["height"]
+    solution.locator(".admonition-title").click()
+    expect(solution).not_to_have_class(re.compile("toggle-hidden"))
+    assert solution.bounding_box()["height"] > folded + 20
+
+
 @pytest.mark.parametrize("name", [*PAGES, "genindex", "py-modindex"])
 def test_page(page, base, name):
     visit(page, f"{base}{name}.html")
     assert_rendered(page)
+
+    if name in WITH_SLIDERS:
+        assert_slider_moves(page)
+        assert_solution_unfolds(page)
 
     for link in set(page.locator("a[href]").evaluate_all("a => a.map(e => e.href)")):
         if link.startswith(base.removesuffix(SUB_PATH)):
@@ -141,7 +153,8 @@ def test_page(page, base, name):
             assert not anchor or f'id="{unquote(anchor)}"' in target, link
 
     page.evaluate("""() => {
-        document.querySelectorAll('.solution .toggle-button').forEach(b => b.click());
+        const buttons = '.solution.toggle-hidden .toggle-button';
+        document.querySelectorAll(buttons).forEach(b => b.click());
         document.querySelectorAll('article details').forEach(d => d.open = true);
     }""")
     formulas = page.locator("div.math, div.math > mjx-container")
@@ -171,18 +184,6 @@ def test_search_finds_a_term(page, base):
     expect(page.locator("article h1")).to_contain_text("furnace")
 
 
-@pytest.mark.parametrize("name", WITH_SLIDERS)
-def test_a_slider_moves_and_a_solution_unfolds(page, base, name):
-    visit(page, f"{base}{name}.html")
-    assert page.locator(".plotly-graph-div").count() > 0
-    assert_slider_moves(page)
-    solution = page.locator(".solution").first
-    folded = solution.bounding_box()["height"]
-    solution.locator(".admonition-title").click()
-    expect(solution).not_to_have_class(re.compile("toggle-hidden"))
-    assert solution.bounding_box()["height"] > folded + 20
-
-
 def test_checks_open_on_a_click(page, base):
     visit(page, f"{base}book/papers/batching.html")
     summaries = page.locator("details.checks")
@@ -194,15 +195,14 @@ def test_checks_open_on_a_click(page, base):
     expect(line).to_be_visible()
 
 
-def test_slides_number_things_as_the_site_does(browser, base, monkeypatch):
+def test_slides_number_things_as_the_site_does(browser, base):
     page = browser.new_page(java_script_enabled=False)
-    monkeypatch.syspath_prepend(ROOT / "book" / "_tools")
     places = {
         "eq": "#equation-{} .eqno",
         "ex": "#{} .caption-number",
         "fig": "#{} .caption-number",
     }
-    for label, excerpt in importlib.import_module("excerpts").excerpts().items():
+    for label, excerpt in excerpts().items():
         if page.url != (url := f"{base}{excerpt.chapter}.html"):
             page.goto(url)
         shown = page.locator(places[label.partition("-")[0]].format(label.lower()))

@@ -3,6 +3,7 @@
 import base64
 import io
 import json
+import sys
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
@@ -27,8 +28,8 @@ def slider(
 ) -> None:
     """Plot ``curves(value)``, a mapping from names to y values, for each value.
 
-    The output has three forms: for the site, for JupyterLab, and a still picture at
-    the value ``start`` for print. The y axis runs from 0 to ``top``.
+    The output has three forms: for the site or Colab, for JupyterLab, and a still
+    picture at the value ``start`` for print. The y axis runs from 0 to ``top``.
     """
     xs, active = _rounded(x), list(values).index(start)
     frames = [{name: _rounded(y) for name, y in curves(v).items()} for v in values]
@@ -76,7 +77,9 @@ def slider(
 
     config = {"displayModeBar": False, "responsive": True}
     name = "slider-" + "".join(filter(str.isalnum, label))
-    html = plot.to_html(config, include_plotlyjs=False, full_html=False, div_id=name)
+    # The site serves plotly.js itself. Colab shows each output in an empty frame.
+    script = "cdn" if "google.colab" in sys.modules else False
+    html = plot.to_html(config, include_plotlyjs=script, full_html=False, div_id=name)
     forms = {
         "application/vnd.plotly.v1+json": json.loads(plot.to_json())
         | {"config": config},
