@@ -2,11 +2,12 @@
 SET_UP := $(or $(PYTHON),python3) book/_tools/environment.py $(if $(PYTHON),--replace)
 BIN := .venv/bin
 BUILD := $(BIN)/jupyter-book build . --all -W -n --keep-going
+PYTEST := OMP_NUM_THREADS=1 $(BIN)/python -m pytest -ra -n auto --maxprocesses 4
 export TQDM_DISABLE := 1
 
 .NOTPARALLEL:
 .PHONY: book site pdf handouts slides problems test lab refresh lint bench testbed
-.PHONY: ranges mutants streams wheels try-install clean
+.PHONY: test-ranges ranges mutants streams wheels try-install clean
 
 book: needs-book
 	rm -rf _build/html
@@ -32,7 +33,10 @@ problems: needs-book
 	@PYTHONPATH=book $(BIN)/python -m problems _build/problems
 
 test: needs-test
-	OMP_NUM_THREADS=1 $(BIN)/python -m pytest -ra -n auto --maxprocesses 4 --dist loadscope
+	$(PYTEST) --dist loadscope
+
+test-ranges: needs-test
+	$(PYTEST) -m all_ranges tests/test_ranges.py
 
 lab: needs-lab
 	env -u TQDM_DISABLE $(BIN)/jupyter lab book

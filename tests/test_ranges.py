@@ -1,8 +1,13 @@
-"""The errors that the library quotes are those of today's formulas and simulators."""
+"""The errors that the library quotes are those of today's formulas and simulators.
+
+``make test`` works out a few cases of each family again, and ``make test-ranges`` all.
+"""
+
+import json
 
 import numpy as np
 import pytest
-from ranges import MODELS, families, stored, summary
+from ranges import MODELS, SPOT_CHECKS, families, spot_check, stored, summary
 
 from fabqueues._ranges import measured
 
@@ -20,11 +25,7 @@ def test_every_family_is_published(model):
     assert list(measured(model)) == [family.name for family in families(model)]
 
 
-@pytest.mark.parametrize("name", FAMILIES)
-def test_the_published_errors_are_current(name):
-    model, family = FAMILIES[name]
-    found = summary(family, stored(model)[family.shares or family.name])
-    published = measured(model)[family.name]
+def assert_current(found, published):
     assert found.keys() == published.keys()
     for key, value in published.items():
         if isinstance(value, dict):
@@ -32,6 +33,22 @@ def test_the_published_errors_are_current(name):
         assert found[key] == value, "run make ranges"
 
 
+@pytest.mark.parametrize("name", FAMILIES)
+def test_a_few_cases_err_as_they_did_when_the_family_was_measured(name):
+    model, family = FAMILIES[name]
+    found = spot_check(family, stored(model)[family.shares or family.name])
+    assert_current(found, json.loads(SPOT_CHECKS.read_text("utf-8"))[name])
+
+
+@pytest.mark.all_ranges
+@pytest.mark.parametrize("name", FAMILIES)
+def test_the_published_errors_are_current(name):
+    model, family = FAMILIES[name]
+    found = summary(family, stored(model)[family.shares or family.name])
+    assert_current(found, measured(model)[family.name])
+
+
+@pytest.mark.all_ranges
 @pytest.mark.parametrize("name", [n for n, (_, f) in FAMILIES.items() if not f.shares])
 def test_a_stored_simulation_is_current(name):
     model, family = FAMILIES[name]

@@ -9,7 +9,7 @@ import importlib
 import json
 import warnings
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -28,6 +28,7 @@ MODELS = (
     "conwip",
 )
 SIMULATED = Path(__file__).with_name("simulated")
+SPOT_CHECKS = Path(__file__).with_name("spot_checks.json")
 
 
 @dataclass(frozen=True)
@@ -66,6 +67,13 @@ def precisely(model, seed, names, precision=0.015, longest=64):
 
 def stored(model):
     return json.loads((SIMULATED / f"{model}.json").read_text("utf-8"))
+
+
+def spot_check(family, observed):
+    """The summary of a few evenly spaced cases, which is quick to work out again."""
+    few = slice(None, None, -(-len(observed) // 4))
+    found = summary(replace(family, seeds=family.seeds[few]), observed[few])
+    return {kind: found[kind] for kind in ("quiet", "warned") if kind in found}
 
 
 def summary(family, observed):

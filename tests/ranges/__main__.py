@@ -6,7 +6,7 @@ from importlib.resources import files
 
 from tqdm import tqdm
 
-from . import MODELS, SIMULATED, families, stored, summary
+from . import MODELS, SIMULATED, SPOT_CHECKS, families, spot_check, stored, summary
 
 
 def main():
@@ -18,7 +18,8 @@ def main():
     arguments = parser.parse_args()
     for model in arguments.models or MODELS:
         observed, errors = stored(model) if arguments.stored else {}, {}
-        kept = {}
+        kept, spots = {}, json.loads(SPOT_CHECKS.read_text("utf-8"))
+        spots = {k: v for k, v in spots.items() if not k.startswith(f"{model}: ")}
         for family in families(model):
             name = family.shares or family.name
             if name not in observed:
@@ -27,13 +28,19 @@ def main():
                 observed[name] = json.loads(text, parse_float=six_digits)
             kept[name] = observed[name]
             found = errors[family.name] = summary(family, observed[name])
+            spots[f"{model}: {family.name}"] = spot_check(family, observed[name])
             print(
                 model, family.name, found.get("quiet"), found.get("warned"), flush=True
             )
-        rows = ",\n".join(f"{json.dumps(k)}: {json.dumps(v)}" for k, v in kept.items())
-        (SIMULATED / f"{model}.json").write_text(f"{{\n{rows}\n}}\n", "utf-8")
+        write_rows(SIMULATED / f"{model}.json", kept.items())
+        write_rows(SPOT_CHECKS, sorted(spots.items()))
         target = files("fabqueues") / "measured" / f"{model}.json"
         target.write_text(json.dumps(errors, indent=1) + "\n", "utf-8")
+
+
+def write_rows(path, items):
+    rows = ",\n".join(f"{json.dumps(key)}: {json.dumps(value)}" for key, value in items)
+    path.write_text(f"{{\n{rows}\n}}\n", "utf-8")
 
 
 def six_digits(text):

@@ -4,7 +4,7 @@ Every fab is simulated in a light and a heavy state. One is the history, and the
 other is to be forecast.
 """
 
-from functools import partial
+from functools import cache, partial
 
 import numpy as np
 import pandas as pd
@@ -18,6 +18,7 @@ SEEDS = range(1000, 1080)
 VISITS = 3e6
 
 
+@cache
 def states(seed):
     """A fab when light and when heavy: its starts differ, or else its tools."""
     rng = np.random.default_rng(seed)

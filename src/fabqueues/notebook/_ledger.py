@@ -75,7 +75,7 @@ class PaperChecks(Checks):
         """An approximation has exact limiting cases, and a measured error.
 
         ``error`` is the figure as the text quotes it, and as measured: see
-        :meth:`quoted`.
+        :meth:`Checks.quoted`.
         """
         require_identical(limits, exact, f"the limits of Eq. {equations}")
         quoted, measured = error
