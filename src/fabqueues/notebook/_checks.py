@@ -70,7 +70,7 @@ class Checks:
         arguments. Integer symbols get integers.
         """
         formula = sp.lambdify(list(ranges), derived, "mpmath")
-        rng = np.random.default_rng(0)
+        rng = np.random.Generator(np.random.PCG64(0))
         for _ in range(25):
             point = [
                 int(rng.integers(int(low), int(high) + 1))
