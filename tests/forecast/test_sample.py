@@ -3,7 +3,7 @@
 import pytest
 
 from fabqueues.forecast import Fab, copy_sample
-from fabqueues.forecast._schema import complete
+from fabqueues.forecast._schema import lacking
 
 
 @pytest.mark.filterwarnings("error")
@@ -12,7 +12,7 @@ def test_the_whole_fab_reads_cleanly_and_has_every_feature(tmp_path):
     assert fab.routes.duplicated(["product", "tool_set"]).any()
     for name in "routes", "starts", "stops":
         table = getattr(fab, name)
-        assert set(table) == set(complete(name, table))
+        assert not lacking(name, table)
     assert (fab.routes.nunique() > 1).all()
     assert (fab.stops.nunique() > 1).all()
     assert set(fab.stops.clock) == {"time", "run", "lots"}

@@ -83,7 +83,7 @@ def from_frame(label: str, frame: pd.DataFrame, score: Score) -> Grid:
 
 
 def _column(values: Any) -> Any:
-    if values.dtype.kind in "iuf" and not values.hasnans:
+    if values.dtype.kind in "iuf" and not values.array.isna().any():
         return values.to_numpy()
     if isinstance(values.dtype, pd.StringDtype):
         return values.to_numpy(object, na_value=None).tolist()

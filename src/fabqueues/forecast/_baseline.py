@@ -32,9 +32,9 @@ class Baseline:
     def of_network(cls, capacity: Capacity, flows: Flows) -> "Baseline":
         """The analysis of the whole fab."""
         flows.require_stable()
-        found, order, stops = solve(flows), flows.route_order, flows.stops
-        hours = flows.stop_rates(found.work_share) * stops["duration"].to_numpy()
-        planned = ((stops["kind"] != "failure") & ~stops["random"]).to_numpy(bool)
+        found, order, stops = solve(flows), flows.route_order, flows.stop_columns
+        hours = flows.stop_rates(found.work_share) * stops["duration"]
+        planned = (stops["kind"] != "failure") & ~stops["random"]
         maintenance, repair = (
             np.bincount(stops["tool_set"], hours * w, len(flows.sets)).astype(float)
             for w in (planned, ~planned)

@@ -37,9 +37,9 @@ class Capacity:
         cls, tool_sets: pd.DataFrame, routes: pd.DataFrame, starts: pd.DataFrame
     ) -> "Capacity":
         names = pd.Index(tool_sets["tool_set"])
-        product = pd.Index(starts["product"]).get_indexer(pd.Index(routes["product"]))
-        tool_time = (routes["process_time"] + routes["load_time"]).to_numpy()
-        tool_set = names.get_indexer(pd.Index(routes["tool_set"]))
+        product = positions(routes["product"], pd.Index(starts["product"]))
+        tool_time = routes["process_time"].to_numpy() + routes["load_time"].to_numpy()
+        tool_set = positions(routes["tool_set"], names)
         speed, move = (
             tool_sets["equivalency"].to_numpy(),
             routes["move_time"].to_numpy(),
@@ -84,6 +84,12 @@ class Capacity:
 
     def require_stable(self) -> None:
         require_capacity(self.utilization, self.names)
+
+
+def positions(column: pd.Series, names: pd.Index) -> Any:
+    """Where each of a column's names is among all the names."""
+    known = {name: position for position, name in enumerate(names.tolist())}
+    return np.array([known[name] for name in column.tolist()], np.intp)
 
 
 def require_capacity(utilization: Floats, names: Any) -> None:

@@ -8,6 +8,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any, Self, SupportsFloat, TypeAlias
 
+import numpy as np
 import pandas as pd
 
 from .. import _validation as valid
@@ -204,8 +205,9 @@ class Fab:
             tools,
             lambda n, v: valid.whole(n, v, 0, 10_000),
         )
-        for row, name in tool_sets["tool_set"][tool_sets["tools"] == 0].items():
+        for row in np.flatnonzero(tool_sets["tools"].to_numpy() == 0):
             if (flows := self._flows).needs_tool[flows["tool_set"] == row].any():
+                name = tool_sets["tool_set"].iloc[row]
                 wanted = "1 or more, since a route uses it"
                 raise valid.refuse(f"tools[{name!r}]", wanted, 0)
         return self._with(starts=new_starts, tool_sets=tool_sets, history=None)

@@ -9,8 +9,8 @@ import pandas as pd
 import scipy
 
 from .._validation import Floats
-from ._capacity import HOURS_PER_WEEK, Capacity, require_capacity
-from ._schema import complete
+from ._capacity import HOURS_PER_WEEK, Capacity, positions, require_capacity
+from ._schema import lacking
 
 MOST_VISITS = 1e6
 
@@ -38,36 +38,46 @@ class Flows:
         starts: pd.DataFrame,
         stops: pd.DataFrame | None,
     ) -> "Flows":
-        sets, names = complete("tool_sets", tool_sets), pd.Index(tool_sets["tool_set"])
-        steps = complete("routes", routes)
-        steps["product"] = pd.Index(starts["product"]).get_indexer(
-            pd.Index(steps["product"])
-        )
-        steps["tool_set"] = names.get_indexer(pd.Index(steps["tool_set"]))
-        steps = steps.sort_values("product", kind="stable")
-        speed = sets["equivalency"].to_numpy()[steps["tool_set"]]
+        names = pd.Index(tool_sets["tool_set"])
+        steps = _arrays(routes) | lacking("routes", routes)
+        steps["product"] = positions(routes["product"], pd.Index(starts["product"]))
+        steps["tool_set"] = positions(routes["tool_set"], names)
+        order = np.argsort(steps["product"], kind="stable")
+        steps = {name: column[order] for name, column in steps.items()}
+        speed = tool_sets["equivalency"].to_numpy()[steps["tool_set"]]
         whole = steps["process_time"] + steps["load_time"]
-        back = np.arange(len(steps))
-        if (named := (steps["rework_to"] != "").to_numpy()).any():
-            known = pd.MultiIndex.from_frame(steps[["product", "step"]])
-            targets = pd.MultiIndex.from_frame(steps[["product", "rework_to"]][named])
-            back[named] = known.get_indexer(targets)
-        steps = steps.assign(
-            held=steps["tool_time"] / speed,
-            rest=(whole - steps["tool_time"]).clip(0) / speed,
-            back=back,
-            last=np.diff(steps["product"], append=-1) != 0,
-            state=pd.factorize(np.append("", steps["setup"]))[0][1:],
+        back = np.arange(len(order))
+        if (named := steps["rework_to"] != "").any():
+            keys = zip(steps["product"], steps["step"], strict=True)
+            known = {key: position for position, key in enumerate(keys)}
+            for step in np.flatnonzero(named):
+                back[step] = known[steps["product"][step], steps["rework_to"][step]]
+        steps |= {
+            "held": steps["tool_time"] / speed,
+            "rest": (whole - steps["tool_time"]).clip(0) / speed,
+            "back": back,
+            "last": np.diff(steps["product"], append=-1) != 0,
+            "state": pd.factorize(np.append("", steps["setup"].astype(object)))[0][1:],
+        }
+        return cls(
+            tool_sets.assign(**lacking("tool_sets", tool_sets)),
+            pd.DataFrame(steps, routes.index[order]),
+            starts.assign(**lacking("starts", starts)),
+            _all_stops(tool_sets, stops, names),
         )
-        return cls(sets, steps, complete("starts", starts), _all_stops(sets, stops))
 
     def __getitem__(self, column: str) -> Any:
         """A column of the steps."""
         return self._columns[column]
 
     @cached_property
-    def _columns(self) -> dict[Any, Any]:
-        return {name: column.to_numpy() for name, column in self.steps.items()}
+    def _columns(self) -> dict[str, Any]:
+        return _arrays(self.steps)
+
+    @cached_property
+    def stop_columns(self) -> dict[str, Any]:
+        """The stops as arrays, which are quicker to work with than a table."""
+        return _arrays(self.stops)
 
     @cached_property
     def needs_tool(self) -> Any:
@@ -156,16 +166,13 @@ class Flows:
 
     def stop_rates(self, work: Floats) -> Floats:
         """Each kind's stops per hour on one tool, given the sets' shares of work."""
-        stops = self.stops
-        at, clock = stops["tool_set"].to_numpy(), stops["clock"].to_numpy()
+        stops = self.stop_columns
+        at, clock = stops["tool_set"], stops["clock"]
         lots = self.total(1) / self.tools
         ticks = np.select([clock == "run", clock == "lots"], [work[at], lots[at]], 1.0)
-        rates = ticks / stops["interval"].to_numpy()
+        rates = ticks / stops["interval"]
         # A failure's calendar stands still in every repair.
-        failure, hours = (
-            (stops["kind"] == "failure").to_numpy(),
-            rates * stops["duration"].to_numpy(),
-        )
+        failure, hours = stops["kind"] == "failure", rates * stops["duration"]
         timed = failure & (clock == "time")
         own, others = (
             np.bincount(at, hours * w, len(work)) for w in (timed, failure & ~timed)
@@ -175,8 +182,9 @@ class Flows:
     @cached_property
     def downtime(self) -> Any:
         """The share of time that tools are stopped if every batch is full."""
-        hours = self.stop_rates(self.least_work) * self.stops["duration"].to_numpy()
-        return np.bincount(self.stops["tool_set"], hours, len(self.sets))
+        stops = self.stop_columns
+        hours = self.stop_rates(self.least_work) * stops["duration"]
+        return np.bincount(stops["tool_set"], hours, len(self.sets))
 
     @cached_property
     def least_work(self) -> Floats:
@@ -194,7 +202,7 @@ class Flows:
     @cached_property
     def route_order(self) -> Any:
         """The positions of the routes' rows among the steps."""
-        return np.argsort(self.steps.index)
+        return np.argsort(self.steps.index.to_numpy())
 
     def folded_into(self, plain: Capacity) -> Capacity:
         """The capacity model with visits, full batches, cascading and stops."""
@@ -218,23 +226,29 @@ class Flows:
         require_capacity(self.least_utilization, self.sets["tool_set"])
 
 
-def _all_stops(sets: pd.DataFrame, stops: pd.DataFrame | None) -> pd.DataFrame:
-    down = sets[sets["availability"] < 1]
-    found = pd.DataFrame(
-        {
-            "tool_set": down["tool_set"],
-            "kind": "maintenance",
-            "clock": "time",
-            "interval": down["repair_time"] / (1 - down["availability"]),
-            "duration": down["repair_time"],
-            "interval_scv": 1.0,
-            "duration_scv": 1.0,
-            "random": True,
-        }
-    )
+def _arrays(table: pd.DataFrame) -> dict[str, Any]:
+    return {str(name): np.asarray(column.array) for name, column in table.items()}
+
+
+def _all_stops(
+    sets: pd.DataFrame, stops: pd.DataFrame | None, names: pd.Index
+) -> pd.DataFrame:
+    up, repair = sets["availability"].to_numpy(), sets["repair_time"].to_numpy()
+    down = np.flatnonzero(up < 1)
+    found: dict[str, Any] = {
+        "tool_set": down,
+        "kind": np.full(down.size, "maintenance"),
+        "clock": np.full(down.size, "time"),
+        "interval": repair[down] / (1 - up[down]),
+        "duration": repair[down],
+        "interval_scv": np.ones(down.size),
+        "duration_scv": np.ones(down.size),
+        "random": np.full(down.size, True),
+    }
     if stops is not None:
-        found = pd.concat([stops.assign(random=False), found])
-    found["tool_set"] = pd.Index(sets["tool_set"]).get_indexer(
-        pd.Index(found["tool_set"])
-    )
-    return found.sort_values(["tool_set", "kind"], kind="stable", ignore_index=True)
+        listed = _arrays(stops)
+        listed["tool_set"] = positions(stops["tool_set"], names)
+        listed["random"] = np.full(len(stops), False)
+        found = {name: np.append(listed[name], found[name]) for name in found}
+    order = np.lexsort((found["kind"] != "failure", found["tool_set"]))
+    return pd.DataFrame({name: column[order] for name, column in found.items()})

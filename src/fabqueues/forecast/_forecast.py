@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -88,40 +89,40 @@ def forecast(
         "queue_time": queue + delay,
         "cycle_time": unqueued + queue + delay,
     }
-    products = starts.set_index("product")[["lots_per_week"]].assign(
-        **{name: capacity.by_product(hours) for name, hours in times.items()}
-    )
-    products["x_factor"] = products["cycle_time"] / products["process_time"]
-    cycle_time = hot_cycle_time = products["cycle_time"].to_numpy()
+    lots = starts["lots_per_week"].to_numpy()
+    products = {name: capacity.by_product(hours) for name, hours in times.items()}
+    cycle_time = hot_cycle_time = products["cycle_time"]
+    with np.errstate(divide="ignore", invalid="ignore"):  # a route of setups alone
+        products["x_factor"] = cycle_time / products["process_time"]
     if "hot_share" in starts:
         # Bursts lengthen the queue that hot lots jump, and not their wait for a tool.
         hot = np.minimum(scale, 1) * baseline.hot_wait + baseline.hot_setup
         hot = capacity.by_product(unqueued + hot + delay)
-        hot_cycle_time = np.where(starts["hot_share"] > 0, hot, cycle_time)
+        hot_cycle_time = np.where(starts["hot_share"].to_numpy() > 0, hot, cycle_time)
         products["hot_cycle_time"] = hot_cycle_time
     split = fit is not None and fit.method in SPLITTING
-    by_set = pd.DataFrame(
-        {
-            "tools": capacity.tools * (tool_sets["tools"].to_numpy() > 0),
-            "utilization": baseline.shares["utilization"],
-            "queue_time": capacity.mean(queue + delay),
-            **({"fixed_delay": capacity.mean(delay)} if split else {}),
-            "lots_waiting": capacity.total(queue + delay),
-            "flag": fit.table["flag"] if fit else "not calibrated",
-        },
-        index=capacity.names,
-    )
-    steps = times | {"visits": capacity.visits} | causes
-    rates = products["lots_per_week"].to_numpy() / HOURS_PER_WEEK
+    by_set: dict[str, Any] = {
+        "tools": capacity.tools * (tool_sets["tools"].to_numpy() > 0),
+        "utilization": baseline.shares["utilization"],
+        "queue_time": capacity.mean(queue + delay),
+        **({"fixed_delay": capacity.mean(delay)} if split else {}),
+        "lots_waiting": capacity.total(queue + delay),
+        "flag": fit.table["flag"].array if fit else "not calibrated",
+    }
+    ranked = np.argsort(-by_set["utilization"], kind="stable")
+    steps = {name: routes[name].array for name in ("product", "step", "tool_set")}
+    rates = lots / HOURS_PER_WEEK
     stays = capacity.started_visits * times["cycle_time"] - capacity.scrapped * move
     return Forecast(
-        products=products,
-        steps=pd.concat(
-            [routes[["product", "step", "tool_set"]], pd.DataFrame(steps)], axis=1
+        products=pd.DataFrame(
+            {"lots_per_week": lots} | products, pd.Index(starts["product"])
         ),
-        tool_sets=by_set.sort_values("utilization", ascending=False, kind="stable"),
+        steps=pd.DataFrame(
+            {**steps, **times, "visits": capacity.visits, **causes}, routes.index
+        ),
+        tool_sets=pd.DataFrame(by_set, capacity.names).take(ranked),
         cycle_time=cycle_time,
-        queue_time=by_set["queue_time"].to_numpy(),
+        queue_time=by_set["queue_time"],
         hot_cycle_time=hot_cycle_time,
         wip=rates * np.bincount(capacity.product, stays),
         throughput=rates * (1 - np.bincount(capacity.product, capacity.scrapped)),

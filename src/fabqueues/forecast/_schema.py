@@ -7,6 +7,7 @@ it accepts must open in every later release.
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -177,11 +178,14 @@ SCHEMA = {
 OPTIONAL = "history", "stops"
 
 
-def complete(name: str, table: pd.DataFrame) -> pd.DataFrame:
-    """A checked table with the added columns that it lacks, at their defaults."""
-    lacking: dict[str, object] = {
-        c.name: c.default for c in SCHEMA[name] if c.added and c.name not in table
+def lacking(name: str, table: pd.DataFrame) -> dict[str, Any]:
+    """The added columns that a checked table lacks, at their defaults."""
+    columns: dict[str, Any] = {
+        c.name: np.full(len(table), c.default)
+        for c in SCHEMA[name]
+        if c.added and c.name not in table
     }
-    if "tool_time" in lacking:
-        lacking["tool_time"] = table["process_time"] + table["load_time"]
-    return pd.concat([table, pd.DataFrame(lacking, table.index)], axis=1)
+    if "tool_time" in columns:
+        times = table["process_time"].to_numpy(), table["load_time"].to_numpy()
+        columns["tool_time"] = np.add(*times)
+    return columns

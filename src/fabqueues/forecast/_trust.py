@@ -54,9 +54,10 @@ def _doubted_lots(flows: Flows, baseline: Baseline) -> dict[str, Any]:
         (capacity.actual_time, baseline.wait, baseline.parts["batching"]),
     )
     adapts = (flows["max_batch"] > 1).any() or flows["state"].any()
+    bursts = flows.starts["arrival_scv"].to_numpy()
     quiet = flows.least_utilization.max() < QUIET
     return {
-        f"an arrival_scv is above {WILDEST}": flows.starts["arrival_scv"] > WILDEST,
+        f"an arrival_scv is above {WILDEST}": bursts > WILDEST,
         f"with batches or setups, a product waits over {LONGEST_WAIT} times its "
         "process time": adapts & started & (waits > LONGEST_WAIT * works),
         f"below a load of {QUIET}, batches take long to form": (
@@ -70,7 +71,8 @@ def _doubted_lots(flows: Flows, baseline: Baseline) -> dict[str, Any]:
 
 def _long_stops(flows: Flows, baseline: Baseline) -> Any:
     """Sets of several tools whose long stops make up much of a product's time."""
-    stops, capacity, behind = flows.stops, baseline.capacity, baseline.parts["stops"]
+    stops, capacity = flows.stop_columns, baseline.capacity
+    behind = baseline.parts["stops"]
     # What is left of a stop when a lot meets it, against a lot's time on the tool.
     at, left = stops["tool_set"], stops["duration"] * (1 + stops["duration_scv"]) / 2
     long = left * flows.total(1)[at] > LONG_STOP * flows.total(flows["held"])[at]
@@ -82,7 +84,7 @@ def _long_stops(flows: Flows, baseline: Baseline) -> Any:
 
 def _wild(flows: Flows) -> Any:
     """Sets whose stops or process times vary more than any that were measured."""
-    stops = flows.stops
+    stops = flows.stop_columns
     spread = np.maximum(stops["interval_scv"], stops["duration_scv"])
     wild = np.bincount(stops["tool_set"], spread > WILDEST, len(flows.sets)) > 0
     return wild | (flows.sets["process_scv"].to_numpy() > WILDEST)

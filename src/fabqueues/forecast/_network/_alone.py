@@ -34,8 +34,9 @@ def lone_waits(flows: Flows) -> Iterator[tuple[int, float, bool]]:
 
 
 def _solve(flows: Flows, step: Any, rate: float, scv: float) -> tuple[float, bool]:
-    tools, process_scv = flows.sets.iloc[step["tool_set"]][["tools", "process_scv"]]
-    stops = flows.stops[flows.stops["tool_set"] == step["tool_set"]]
+    at = step["tool_set"]
+    tools, process_scv = (flows.sets[c].iloc[at] for c in ("tools", "process_scv"))
+    stops = flows.stops[flows.stop_columns["tool_set"] == at]
     service = Gamma(step["held"], process_scv)
     if step["max_batch"] > 1:
         if tools > 1 or len(stops) or scv != 1:
@@ -72,24 +73,29 @@ def exact_sets(flows: Flows) -> tuple[bool, Any]:
     Those are M/M/m and one tool under Poisson streams, with hot lots or without.
     """
     sets, at, used = flows.sets, flows["tool_set"], flows.needs_tool
+    stops, setups = flows.stop_columns, flows["setup_time"] > 0
 
     def anywhere(steps: Any) -> Any:
         return np.bincount(at, steps & used, len(sets)) > 0
 
     def stopped(rows: Any) -> Any:
-        return np.bincount(flows.stops["tool_set"], rows, len(sets)) > 0
+        return np.bincount(stops["tool_set"], rows, len(sets)) > 0
 
     mean = flows.total(flows["held"]) / np.maximum(flows.total(1), 1e-300)
-    setups, stops = flows["setup_time"] > 0, flows.stops
-    starts = flows.starts.iloc[flows["product"]]
+    scv, hot = (
+        flows.starts[name].to_numpy()[flows["product"]]
+        for name in ("arrival_scv", "hot_share")
+    )
     simple = ~anywhere((flows["max_batch"] > 1) | (flows["state"] > 0))
-    simple &= ~anywhere(starts["arrival_scv"].to_numpy() != 1)
+    simple &= ~anywhere(scv != 1)
     markov = (
-        simple & (sets["process_scv"] == 1).to_numpy() & ~stopped(np.ones(len(stops)))
+        simple
+        & (sets["process_scv"].to_numpy() == 1)
+        & ~stopped(np.ones(len(flows.stops)))
     )
     markov &= ~anywhere(setups | ~np.isclose(flows["held"], mean[at], 1e-12, 0))
     idle = ~anywhere(used)
-    if (markov | idle).all() and not anywhere(starts["hot_share"].to_numpy() > 0).any():
+    if (markov | idle).all() and not anywhere(hot > 0).any():
         return True, markov | idle
     counted = (stops["kind"] == "maintenance") & (stops["clock"] != "time")
     single = simple & (flows.tools == 1) & ~(anywhere(setups) & anywhere(~setups))

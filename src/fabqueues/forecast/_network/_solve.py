@@ -197,7 +197,7 @@ def _scales_of(flows: Flows, runs: Runs) -> Scales:
     lengths = runs.length[runs.length > 0]
     if not lengths.size:
         return Scales(1, 2)
-    stops, spare = flows.stops, 1 - flows.least_utilization
+    stops, spare = flows.stop_columns, 1 - flows.least_utilization
     spells = np.zeros(len(spare))
     np.maximum.at(
         spells, stops["tool_set"], stops["duration"] * (1 + stops["duration_scv"])

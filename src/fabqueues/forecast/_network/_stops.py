@@ -14,13 +14,13 @@ class Stops:
     """Arrays by tool set."""
 
     def __init__(self, flows: Flows, scales: Scales) -> None:
-        table, self._flows = flows.stops, flows
-        at, clock = table["tool_set"].to_numpy(), table["clock"].to_numpy()
+        table, self._flows = flows.stop_columns, flows
+        at, clock = table["tool_set"], table["clock"]
         interval, length, interval_scv, scv = (
-            table[name].to_numpy(float)
+            table[name]
             for name in ("interval", "duration", "interval_scv", "duration_scv")
         )
-        fails, timed = (table["kind"] == "failure").to_numpy(), clock == "time"
+        fails, timed = table["kind"] == "failure", clock == "time"
         total, tools = summing(at, len(flows.sets)), flows.tools[at]
         rate, square = flows.stop_rates(flows.least_work), length**2 * (1 + scv)
         self.down = total @ (rate * length)
