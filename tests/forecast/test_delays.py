@@ -177,9 +177,9 @@ def test_any_history_comes_back_and_forecasts_move_smoothly(tools, load):
             one_set(tools, load, near, process_scv=1).calibrate()
             for near in (wait * (1 - 1e-7), wait * (1 + 1e-7) + 1e-9)
         )
-        assert queue(fab) == pytest.approx(wait)
-        lighter, heavier = queue(fab, volume=0.5), queue(fab, volume=1.5)
-        assert 0 <= lighter <= queue(fab) <= heavier
+        lighter, today, heavier = (queue(fab, volume=v) for v in (0.5, 1, 1.5))
+        assert today == pytest.approx(wait)
+        assert 0 <= lighter <= today <= heavier
         assert heavier <= wait + MOST * mm(tools, 1.5 * load)
         assert queue(beside, volume=1.5) == pytest.approx(heavier, rel=1e-5, abs=1e-8)
 

@@ -1,6 +1,7 @@
 """What format 2 adds to the tables."""
 
 import warnings
+from functools import cache
 
 import numpy as np
 import pandas as pd
@@ -28,13 +29,19 @@ DEFAULTS = {
     "hot_share": [0],
 }
 HOME = {c.name: table for table in SCHEMA for c in SCHEMA[table] if c.added}
+PLAIN_FAB = plain()
 
 
 def having(table, columns):
     """The plain fab with more columns in one table."""
-    fab = plain()
-    tables = {name: getattr(fab, name) for name in PLAIN}
+    tables = {name: getattr(PLAIN_FAB, name) for name in PLAIN}
     return Fab(**tables | {table: tables[table].assign(**columns)})
+
+
+@cache
+def cycle_times(fab):
+    """Before and after calibration."""
+    return [list(f.analyze().cycle_time) for f in (fab, fab.calibrate())]
 
 
 def stopped(*rows, tool_sets=UP):
@@ -95,13 +102,13 @@ def test_format_2_still_opens(path):
 
 @pytest.mark.filterwarnings("ignore::fabqueues.TableWarning")
 @pytest.mark.filterwarnings("ignore::fabqueues.ApproximationWarning")
-@pytest.mark.parametrize("cell", [None, " - ", "n/a"])
 @pytest.mark.parametrize("column", HOME)
-def test_an_empty_cell_takes_the_default_and_changes_no_forecast(column, cell):
-    fab = having(HOME[column], {column: cell})
+def test_an_empty_cell_takes_the_default_and_changes_no_forecast(column):
+    fab = having(HOME[column], {column: None})
     assert list(getattr(fab, HOME[column])[column]) == DEFAULTS[column]
-    for ours, theirs in (fab, plain()), (fab.calibrate(), plain().calibrate()):
-        assert ours.analyze().cycle_time == theirs.analyze().cycle_time
+    for cell in " - ", "n/a":
+        assert_same(having(HOME[column], {column: cell}), fab)
+    assert cycle_times(fab) == cycle_times(PLAIN_FAB)
 
 
 def test_a_filled_cell_is_warned_of_but_a_step_with_no_setup_is_not():

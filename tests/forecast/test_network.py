@@ -1,6 +1,7 @@
 """The analysis of a whole fab: exact where theory is, and sound everywhere."""
 
 import warnings
+from functools import cache
 
 import numpy as np
 import pandas as pd
@@ -111,11 +112,16 @@ def test_a_network_that_is_nearly_jacksons_is_not_called_exact(changes):
     assert "in the median" in result.accuracy
 
 
+@cache
+def any_fab(seed):
+    return (random_fab if seed % 2 else wide_fab)(seed)
+
+
 @quietly
 @pytest.mark.parametrize("seed", range(900, 912))
 @pytest.mark.parametrize("volume", [0, 1e-6, 1])
 def test_the_parts_add_up(seed, volume):
-    fab = (random_fab if seed % 2 else wide_fab)(seed).scenario(volume=volume)
+    fab = any_fab(seed).scenario(volume=volume)
     result = fab.analyze()
     causes = result.steps[[*CAUSES, "fixed_delay"]]
     assert (causes > -1e-9).all(axis=None)

@@ -203,7 +203,7 @@ def test_simulation_confirms_the_purchase():
     answer = fab.tools_to_buy(17)
     (bought,) = answer.table.tool_set
     for name, tools in zip("XYZ", [2, 3, 2], strict=True):
-        run = simulate(fab.scenario(tools={name: tools}), seed=1).cycle_time
+        run = simulate(fab.scenario(tools={name: tools}), 1, 20, 5e4, 5e3).cycle_time
         assert abs(run.mean[0] - 17) > 2 * run.half_width[0]
         assert (run.mean[0] < 17) == (name == bought)
 

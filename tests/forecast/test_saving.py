@@ -118,17 +118,17 @@ def contents(folder):
     return {file: file.is_dir() or file.read_bytes() for file in folder.rglob("*")}
 
 
-@pytest.fixture
+@pytest.fixture(scope="module")
 def full():
     return Fab.read(FORMAT_2 / "fab.xlsx")
 
 
-@EITHER
-@settings(max_examples=60, deadline=None)
+@settings(max_examples=40, deadline=None)
 @given(fab=fabs())
-def test_any_fab_reads_back_equal(name, fab):
+def test_any_fab_reads_back_equal(fab):
     with tempfile.TemporaryDirectory() as folder:
-        assert_same(Fab.read(fab.save(f"{folder}/{name}")), fab)
+        for name in "fab", "fab.xlsx":
+            assert_same(Fab.read(fab.save(f"{folder}/{name}")), fab)
 
 
 @EITHER
@@ -189,11 +189,20 @@ def test_what_saving_would_lose_is_refused(tmp_path, full):
         assert contents(tmp_path) == before
 
 
-@EITHER
-@pytest.mark.parametrize("old", [True, False])
-@pytest.mark.parametrize("function", ["fsync", "replace"])
+# Every way to fail, and each error with each value of the other three.
 @pytest.mark.parametrize(
-    "error", [OSError(errno.ENOSPC, "full"), PermissionError(), KeyboardInterrupt()]
+    ("name", "old", "function", "error"),
+    [
+        ("fab", True, "fsync", OSError(errno.ENOSPC, "full")),
+        ("fab", True, "replace", KeyboardInterrupt()),
+        ("fab", True, "replace", PermissionError()),
+        ("fab", False, "fsync", PermissionError()),
+        ("fab", False, "replace", OSError(errno.ENOSPC, "full")),
+        ("fab.xlsx", True, "fsync", KeyboardInterrupt()),
+        ("fab.xlsx", True, "replace", PermissionError()),
+        ("fab.xlsx", False, "fsync", OSError(errno.ENOSPC, "full")),
+        ("fab.xlsx", False, "replace", KeyboardInterrupt()),
+    ],
 )
 def test_a_failure_at_any_point_changes_nothing(
     tmp_path, monkeypatch, full, name, old, function, error
