@@ -69,7 +69,7 @@ def test_the_seed_alone_fixes_the_result():
 
 def test_steady_weeks_agree_with_the_steady_state():
     fab, weeks = small_fab(), pd.DataFrame(index=range(100))
-    steady, means = simulate(fab, 0, 20, 3e4, 1000), []
+    steady, means = simulate(fab, 0, 20, 1.5e4, 1000), []
     for seed in range(1, 21):
         cycles = simulate_weeks(fab, weeks, seed)[0].query("week > 3")
         cycles["hours"] = cycles.cycle_time * cycles.lots

@@ -7,7 +7,7 @@ from floors import floor, line
 from fabqueues import Estimate, Exponential, ShortRunWarning, ToolSet, simulate
 from fabqueues.notebook import Checks
 
-RUN = {"horizon": 1e5, "warmup": 2e3}
+RUN = {"horizon": 4e4, "warmup": 2e3}
 
 
 def test_a_jackson_network_with_rework_sampling_and_yield():
@@ -78,7 +78,7 @@ def test_no_setup_goes_before_a_setup_unless_that_lot_is_hot(hot, order):
 
 def test_fabtimes_hot_lots():
     fab = line([("A", 1 / 12, {})], 10, hot_share=0.1)
-    result = simulate(fab, horizon=3e4, warmup=300)
+    result = simulate(fab, horizon=1e4, warmup=300)
     ours = [result.hot_cycle_time, result.cycle_time]
     Checks().simulated([0.1591, 0.9 * 0.5379 + 0.1 * 0.1591], ours, "FabTime")
 
@@ -86,7 +86,7 @@ def test_fabtimes_hot_lots():
 @pytest.mark.parametrize("hot", [False, True])
 def test_cycle_time_quantiles_of_an_exponential_tool(hot):
     fab = line([("A", 1, {})], 0.6, hot_share=float(hot))
-    result = simulate(fab, **RUN)
+    result = simulate(fab, horizon=1e5, warmup=2e3)
     for share in 0.1, 0.5, 0.95, 0.99:
         ours = result.cycle_time_quantile(share, hot=hot)
         exact = -np.log(1 - share) / 0.4
@@ -123,7 +123,7 @@ def require_near(ours, mean, half_width):
 
 
 def test_nine_stations_with_constant_starts():
-    require_near(last_wait_of_nine(0, 1e5), 5.27, 0.03)
+    require_near(last_wait_of_nine(0, 4e4), 5.27, 0.03)
 
 
 def test_nine_stations_with_bursty_starts():

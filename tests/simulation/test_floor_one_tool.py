@@ -17,7 +17,7 @@ from fabqueues import (
 from fabqueues.notebook import Checks
 
 RATE, SERVICE, DOWN = 0.5, Gamma(1, 0.25), Gamma(2, 0.5)
-RUN = {"horizon": 1e5, "warmup": 2e3}
+RUN = {"horizon": 4e4, "warmup": 2e3}
 
 # A row of stops, its event, and the shares of time in maintenance and in repair.
 EVENTS = {

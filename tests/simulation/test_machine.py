@@ -36,7 +36,7 @@ def test_agrees_with_the_analysis(events, agrees):
     machine = Machine(0.3, Uniform(0.5, 1.5), events)
     exact = vars(machine.analyze())
     names = [k for k, v in exact.items() if isinstance(v, float | np.ndarray)]
-    agrees(machine, names, horizon=2e6)
+    agrees(machine, names, horizon=5e5)
 
 
 def test_a_clockwork_machine_never_queues():

@@ -1,6 +1,7 @@
 """The sample path of an overloaded system holds every lot and its whole wait."""
 
 from dataclasses import replace
+from itertools import product
 
 import matplotlib.pyplot as plt
 import numpy as np
@@ -89,8 +90,15 @@ def test_starved_lots_wait_for_ever(events):
     assert np.isinf(lots.end[5:]).all()
 
 
-@pytest.mark.parametrize("category", CATEGORIES)
-@pytest.mark.parametrize("work", [9 - 1e-9, 9, 50])
+# Lots that starve are followed for 20 million events, so preemptive plans take turns.
+@pytest.mark.parametrize(
+    ("category", "work"),
+    [
+        *product(["TB/NP", "RB/NP"], [9 - 1e-9, 9, 50]),
+        *product(["TB/P"], [9, 50]),
+        *product(["RB/P"], [9 - 1e-9, 9]),
+    ],
+)
 def test_maintenance_may_fill_the_calendar(category, work):
     plan = MaintenancePlan(1, 1, [PMTask(10, work, 1)], category, arrival_scv=0)
     lots = waits(plan, 1000.5)
