@@ -56,7 +56,8 @@ def from_frame(label: str, frame: pd.DataFrame, score: Score) -> Grid:
         raise too_many(label, MAX_ROWS, "rows")
     if len(frame.columns) > MAX_COLUMNS:
         raise too_many(label, MAX_COLUMNS, "columns")
-    rows, header = frame.index, list(frame.columns)
+    rows = frame.index
+    header: list[Any] = list(frame.columns)
     columns = [_column(series) for _, series in frame.items()]
     levels = {
         level: name
