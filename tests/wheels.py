@@ -28,7 +28,7 @@ def complaint(target, version):
         result = subprocess.run(
             command,
             cwd=ROOT,
-            env=os.environ | {"MACOSX_DEPLOYMENT_TARGET": "15.0"},
+            env=os.environ | {"MACOSX_DEPLOYMENT_TARGET": "14.0"},
             capture_output=True,
             encoding="utf-8",
         )

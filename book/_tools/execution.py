@@ -6,6 +6,7 @@ As a Sphinx extension, it gives each page the outputs of such a run, unless
 ``STORED_OUTPUTS=1`` asks for those in the repository.
 """
 
+import gc
 import hashlib
 import json
 import os
@@ -137,6 +138,8 @@ def with_outputs(app, docname, source):
 
 
 def setup(app):
+    # Sphinx makes millions of nodes, and Python would keep searching them for garbage.
+    gc.set_threshold(500_000)
     app.connect("env-before-read-docs", before_reading)
     app.connect("source-read", with_outputs, priority=100)
     return {"parallel_read_safe": True}
