@@ -50,6 +50,8 @@ def _advice(value: object) -> str:
 
 def real(value: Any) -> float | None:
     """A real number of any type as a float, infinite if too large; otherwise None."""
+    if type(value) is float:  # by far the commonest, and searches check thousands
+        return value
     try:
         if isinstance(value, np.ndarray):
             value = value[()]  # unwraps it if it has no dimensions

@@ -126,7 +126,9 @@ def _convolve(first: Floats, second: Floats) -> Floats:
 def _poisson(count: Any, mean: Any) -> Any:
     """The chance of a count, without the checks that slow down ``scipy.stats``."""
     special = scipy.special
-    return np.exp(special.xlogy(count, mean) - special.gammaln(count + 1) - mean)
+    # One logarithm for each mean, kept finite so that a count of 0 cancels it.
+    log_mean = np.maximum(special.xlogy(1, mean), -1e4)
+    return np.exp(count * log_mean - special.gammaln(count + 1) - mean)
 
 
 def discretize(duration: DurationLike, dt: float) -> Pmf:

@@ -60,19 +60,21 @@ class Waits:
         self.cleared = np.cumsum(np.pad(clearing, ((1, 0), (0, 0))), axis=0)
         self.lots += self.cleared[-1].sum()
         slotted = arrivals.dt is not None
-        self.edges = self.step * (np.arange(len(self.cleared)) - slotted)
+        self.rows = np.arange(len(self.cleared), dtype=float)
+        self.edges = self.step * (self.rows - slotted)
 
     def longer_than(self, time: float) -> float:
         arrivals, below, timer = self.arrivals, self.below, self.timer
         if arrivals.dt:
             time = arrivals.dt * np.floor(time / arrivals.dt + 1e-9)
         still_short = 1 - arrivals.more_than(below - 1, time)
-        held = self._by(time) - self._by(time - timer)
+        cleared = self._by(time)
+        held = cleared - self._by(time - timer)
         if time < timer:  # lots that came to an idle tool, early enough to be held
             latest = timer - time - (arrivals.dt or 0)
             ahead = np.convolve(self.found, arrivals.more_than(below, latest))
             held += ahead[: below.size][::-1]
-        lots = (self.cleared[-1] - self._by(time)).sum() + held @ still_short
+        lots = (self.cleared[-1] - cleared).sum() + held @ still_short
         if self.pinched:
             lots += self._pinched_longer_than(time, *self.pinched)
         return float(lots) / self.lots
@@ -105,7 +107,7 @@ class Waits:
 
     def _by(self, time: float) -> Floats:
         edges, cleared = self.edges, self.cleared
-        place = np.interp(time, edges, np.arange(edges.size))
+        place = np.interp(time, edges, self.rows)
         row = min(int(place), edges.size - 2)
         return cleared[row] + (place - row) * (cleared[row + 1] - cleared[row])
 
