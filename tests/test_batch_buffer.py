@@ -1,10 +1,11 @@
 """A batch server with few waiting places."""
 
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from fabqueues import BatchServer, Exponential, Gamma, Uniform, sample_path, simulate
@@ -21,6 +22,14 @@ SERVERS = [
 ]
 
 
+@pytest.fixture(scope="module", params=SERVERS)
+def server(request):
+    """Each of the servers, whose grid of waits is built once for all its tests."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(BatchServer, "_waits", cache(BatchServer._waits))
+        yield request.param
+
+
 @pytest.mark.parametrize("load", [0.01, 0.5, 1, 1.001, 3, 200])
 @pytest.mark.parametrize("buffer", [0, 1, 2, 7, 60])
 def test_batches_of_one_are_the_mm1k_queue(load, buffer):
@@ -33,7 +42,6 @@ def test_batches_of_one_are_the_mm1k_queue(load, buffer):
     assert found.waiting_time == pytest.approx(queue / load / present[:-1].sum())
 
 
-@pytest.mark.parametrize("server", SERVERS)
 def test_the_simulation_agrees(server):
     exact, run = server.analyze(), simulate(server, horizon=2e4, warmup=500)
     names = list(run.estimates)
@@ -46,11 +54,15 @@ def test_the_simulation_agrees(server):
 
 
 @pytest.mark.parametrize("dt", [None, 0.05])
-@pytest.mark.parametrize("server", SERVERS)
 def test_the_percentiles_add_up_to_the_mean(server, dt):
-    step = dt or 0.05
-    times = np.arange(0 if dt else step / 2, 30, step)
-    mean = step * (1 - server.service_level(times, dt)).sum()
+    if dt:
+        times, weights = np.arange(0, 30, dt), dt
+    else:  # Gauss's rule, with panels that end where the tail jumps or bends
+        edges = np.c_[[0, 0.5, 1, 1.5, 2, 3, 4, 6, 10, 18, 30]]
+        nodes, weights = np.polynomial.legendre.leggauss(4)
+        half = np.diff(edges, axis=0) / 2
+        times, weights = edges[:-1] + half * (1 + nodes), half * weights
+    mean = np.sum(weights * (1 - server.service_level(times, dt)))
     assert mean == pytest.approx(server.analyze(dt).waiting_time, rel=1e-3, abs=1e-12)
 
 
@@ -64,11 +76,12 @@ def test_a_large_buffer_changes_nothing():
 
 @settings(deadline=None, max_examples=60)
 @given(
-    load=st.floats(0.01, 100),
+    load=st.floats(-2, 2).map(lambda power: 10**power),
     scv=st.sampled_from([0, 0.3, 1]),
     capacity=st.integers(1, 8),
     buffer=st.integers(0, 40),
 )
+@example(load=100, scv=1, capacity=8, buffer=40)
 def test_more_places_turn_fewer_away(load, scv, capacity, buffer):
     server = BatchServer(load * capacity, Gamma(1, scv), capacity, buffer=buffer)
     found, larger = server.analyze(), replace(server, buffer=buffer + 1).analyze()

@@ -3,6 +3,7 @@ import pickle
 import mpmath
 import numpy as np
 import pytest
+from scipy import special
 
 from fabqueues import (
     ApproximationWarning,
@@ -79,16 +80,20 @@ def test_percentiles_of_mm1(load):
     levels = np.array([0.5, 0.9, 0.999])
     exact = np.log(load / (1 - levels)) / (1 - load)
     server = BatchServer(load, Exponential(1), 1)
-    assert server.wait_quantile(levels) == pytest.approx(exact, rel=1e-3)
-    assert server.wait_quantile(0.99 - load) == 0
+    none, *waits = server.wait_quantile([0.99 - load, *levels])
+    assert waits == pytest.approx(exact, rel=1e-3)
+    assert none == 0
 
 
 @pytest.mark.parametrize("rule", [(1, None), (3, None), (4, 3)])
 @pytest.mark.parametrize("dt", [None, 0.5])
 def test_percentiles_average_to_the_mean(rule, dt):
     server = BatchServer(0.4, Empirical([4, 10]), 4, *rule)
-    waits = server.wait_quantile((np.arange(400) + 0.5) / 400, dt)
-    assert waits.mean() == pytest.approx(server.analyze(dt).waiting_time, rel=2e-3)
+    levels, weights = special.roots_sh_legendre(60)
+    if dt:  # Gauss's rule gains nothing on a staircase
+        levels, weights = (np.arange(400) + 0.5) / 400, None
+    mean = np.average(server.wait_quantile(levels, dt), weights=weights)
+    assert mean == pytest.approx(server.analyze(dt).waiting_time, rel=2e-3)
 
 
 def test_overload_carries_its_utilization():

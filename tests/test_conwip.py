@@ -2,9 +2,9 @@
 
 import itertools
 import math
+from decimal import Decimal, localcontext
 from fractions import Fraction
 
-import mpmath
 import numpy as np
 import pytest
 from scipy import stats
@@ -90,14 +90,14 @@ def by_textbook_recursion(means, lots, tools, number):
     ("means", "lots", "tools", "number"),
     [
         ([3, 7, 2, 40], 60, [1, 3, 1, 14], Fraction),
-        ([40, 39, 38, 20, 1], 500, [40, 40, 40, 40, 1], mpmath.mpf),
-        ([40] * 8, 500, [40] * 8, mpmath.mpf),
-        ([200, 150, 1e-3], 400, [200, 151, 1], mpmath.mpf),
-        ([1e6, 2e6, 1e-6], 5000, [1, 2, 3], mpmath.mpf),
+        ([40, 39, 38, 20, 1], 500, [40, 40, 40, 40, 1], Decimal),
+        ([40] * 8, 500, [40] * 8, Decimal),
+        ([200, 150, 1e-3], 400, [200, 151, 1], Decimal),
+        ([1e6, 2e6, 1e-6], 5000, [1, 2, 3], Decimal),
     ],
 )
 def test_keeps_its_digits_in_large_lines(means, lots, tools, number):
-    with mpmath.workdps(400):
+    with localcontext(prec=400):
         true = by_textbook_recursion(means, lots, tools, number)
     result = exponential(means, lots, tools).analyze()
     assert [result.throughput, *result.wip] == pytest.approx(true, rel=1e-9, abs=0)

@@ -67,10 +67,13 @@ def test_every_numeric_argument_takes_every_type_but_a_timedelta(function):
     for name, value in good.items():
         if converted(value, float) is None:
             continue
+        expected = {}  # by the floats, which most types have in common
         for label, kind in TYPES.items():
             plain = converted(value, lambda x, kind=kind: float(kind(x)))
+            if repr(plain) not in expected:
+                expected[repr(plain)] = contents(call(**{name: plain}))
             found = call(**{name: converted(value, kind)})
-            assert contents(found) == contents(call(**{name: plain})), (name, label)
+            assert contents(found) == expected[repr(plain)], (name, label)
         for span in SPANS:
             with pytest.raises(ValueError, match=f"{name}.*one unit"):
                 call(**{name: converted(value, lambda _, span=span: span)})

@@ -2,8 +2,8 @@
 
 import ast
 import inspect
+import os
 import re
-from pathlib import Path
 
 import pytest
 from mypy import api
@@ -14,6 +14,17 @@ MODELS = [
     *(fq.BatchServer, fq.Machine, fq.MaintenancePlan, fq.ToolSet),
     *(fq.Breakdown, fq.Changeover, fq.ScheduledStop, fq.Warmup),
 ]
+# Reading other packages would take most of the time, and no duration is typed by them.
+SETTINGS = f"""\
+[mypy]
+strict = True
+cache_dir = {os.devnull}
+follow_imports = skip
+[mypy-fabqueues.*]
+follow_imports = silent
+[mypy-matplotlib.*,numba.*,numpy.*,pandas.*,scipy.*]
+follow_imports_for_stubs = True
+"""
 PROGRAM = """\
 from fractions import Fraction
 from typing import Any, assert_type
@@ -56,9 +67,8 @@ def test_a_declared_constructor_has_the_real_parameters(model):
 
 def test_mypy_flags_the_wrong_durations_and_no_others(tmp_path):
     (program := tmp_path / "program.py").write_text(PROGRAM)
-    settings = Path(__file__).parents[1] / "pyproject.toml"
-    options = f"--config-file={settings}", "--follow-imports=silent"
-    report, *_ = api.run([*options, str(program)])
+    (settings := tmp_path / "mypy.ini").write_text(SETTINGS)
+    report, *_ = api.run([f"--config-file={settings}", str(program)])
     flagged = [int(n) for n in re.findall(r":(\d+): error:", report)]
     lines = enumerate(PROGRAM.splitlines(), 1)
     assert flagged == [n for n, line in lines if line.endswith("# wrong")], report
