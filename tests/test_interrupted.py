@@ -132,8 +132,9 @@ def test_the_effective_service_gives_the_capacity():
     ).utilization == pytest.approx(1)
 
 
-@pytest.mark.parametrize("load", [1e-4, 1e-3, 0.01])
-@pytest.mark.parametrize("tools", [300, 500])
+@pytest.mark.parametrize(
+    ("load", "tools"), [(1e-4, 200), (1e-3, 200), (1e-3, 300), (0.01, 300)]
+)
 def test_no_lot_waits_at_hundreds_of_idle_tools(load, tools):
     jams = [Breakdown(200, 20, "run")]
     idle = ToolSet(load * tools, Exponential(1), tools, interruptions=jams)

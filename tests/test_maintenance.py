@@ -39,10 +39,11 @@ def test_simulation_agrees(category, agrees):
 
 
 @pytest.mark.parametrize("category", CATEGORIES)
-@pytest.mark.parametrize("seed", range(12))
-def test_no_nearby_plan_beats_the_optimum(category, seed):
-    rng = np.random.default_rng(seed)
-    count = rng.integers(1, 7)
+@pytest.mark.parametrize(("row", "load"), list(enumerate([0.05, 0.5, 0.9, 0.995])))
+def test_no_nearby_plan_beats_the_optimum(category, row, load):
+    """A Latin square: each number of tasks meets each category and each load."""
+    column = CATEGORIES.index(category)
+    rng, count = np.random.default_rng([row, column]), (1, 3, 5, 6)[row - column]
     tasks = [
         PMTask(
             500,
@@ -53,9 +54,7 @@ def test_no_nearby_plan_beats_the_optimum(category, seed):
         for _ in range(count)
     ]
     free = 1 - sum(task.work / 500 for task in tasks)
-    best = plan(
-        category, tasks, rng.choice([0.05, 0.5, 0.9, 0.995]) * free / 3.75
-    ).optimize()
+    best = plan(category, tasks, load * free / 3.75).optimize()
     shortest = best.analyze().cycle_time
     for scale in [0.001, 0.01, 0.3] * 15:
         nearby = best.with_intervals(

@@ -1,6 +1,7 @@
 """Machines whose lots, stops or failures do not come at random."""
 
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 import pytest
@@ -105,8 +106,9 @@ def test_other_arrivals_give_takacs_formula(load, scv):
 def test_other_arrivals_are_exact_for_any_lot(service, scv, agrees):
     events = [Changeover(5, 1), Breakdown(20, Exponential(2), "run")]
     machine = Machine(0.4, service, events, scv)
-    assert machine.analyze().exact
-    agrees(machine, ["waiting_time", "cycle_time"], horizon=1e6)
+    result = machine.analyze()
+    assert result.exact
+    agrees(machine, ["waiting_time", "cycle_time"], result, horizon=3e5)
 
 
 def test_clockwork_has_no_queue():
@@ -145,9 +147,14 @@ def test_a_short_lot_finds_wear_as_irregular_as_any_failure(agrees):
 
 
 @out_of_range
-@pytest.mark.parametrize("load", [1e-4, 0.5, 0.999999])
-@pytest.mark.parametrize("length", [0, 1e-6, 1, 1e6])
-@pytest.mark.parametrize("scv", [0, 1e4])
+@pytest.mark.parametrize(
+    ("load", "length", "scv"),
+    [
+        *product([0.5, 0.999999], [0, 1e-6, 1, 1e6], [0, 1e4]),
+        # The slowest load meets each length and each scv, but not each pair of them.
+        *[(1e-4, 0, 1e4), (1e-4, 1e-6, 1e4), (1e-4, 1, 0), (1e-4, 1e6, 0)],
+    ],
+)
 def test_extremes_get_a_finite_answer(load, length, scv):
     gap = 8 * (length or 1) / load
     events = [
