@@ -21,10 +21,11 @@ from fabqueues import (
     UnstableSystemError,
     simulate,
 )
-from fabqueues.notebook._bays import random_bay, random_loop
+from fabqueues.notebook import random_bay
 from fabqueues.transport import _gaps, _waiting
 
 from . import Family
+from .random_loops import random_loop
 
 WAIT, LAP, CAPACITY, FLEET = range(4)
 MEASURES = {
