@@ -5,6 +5,11 @@ import pytest
 from playwright.sync_api import sync_playwright
 
 BROWSERS = "chromium", "chromium-browser", "google-chrome"
+# Each new window would otherwise spend seconds on an address bar that nobody sees.
+LEAN = [
+    "--disable-gpu",
+    "--disable-features=WebUIOmniboxPopup,WebUIOmniboxAimPopup,InitialWebUI",
+]
 
 
 @pytest.fixture(scope="module")
@@ -14,4 +19,4 @@ def browser():
         stop = pytest.fail if os.environ.get("CI") == "true" else pytest.skip
         stop(f"the browser tests need one of {', '.join(BROWSERS)} on the PATH")
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path)
+        yield playwright.chromium.launch(executable_path=path, args=LEAN)
