@@ -7,7 +7,7 @@ export TQDM_DISABLE := 1
 
 .NOTPARALLEL:
 .PHONY: book site pdf handouts slides problems test lab refresh lint bench testbed
-.PHONY: test-ranges ranges mutants streams wheels try-install clean
+.PHONY: test-site test-ranges ranges mutants streams wheels try-install clean
 
 book: needs-book
 	rm -rf _build/html
@@ -33,10 +33,13 @@ problems: needs-book
 	@PYTHONPATH=book $(BIN)/python -m problems _build/problems
 
 test: needs-test
-	$(PYTEST) --dist loadscope
+	$(PYTEST) --dist loadscope --no-loadscope-reorder
+
+test-site: book needs-test
+	$(PYTEST) -m browser --dist load tests/book
 
 test-ranges: needs-test
-	$(PYTEST) -m all_ranges tests/test_ranges.py
+	$(PYTEST) -m all_ranges --dist load tests/test_ranges.py
 
 lab: needs-lab
 	env -u TQDM_DISABLE $(BIN)/jupyter lab book
