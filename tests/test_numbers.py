@@ -118,7 +118,7 @@ def test_a_collection_may_mix_types(holder):
         *(True, np.True_, np.array(True), sympy.true, "1", np.str_("1"), b"1"),
         *(1j, np.complex64(1), mpmath.mpc(1, 1), sympy.I, sympy.Symbol("x"), float),
         *(None, pd.NA, pd.NaT, np.ma.masked, Decimal("sNaN"), np.datetime64(1, "ns")),
-        *([1], np.ones(1), pd.Series([1.0]), np.timedelta64(1), *SPANS),
+        *([1], np.ones(1), pd.Series([1.0]), np.timedelta64(1, "ns"), *SPANS),
     ],
     ids=repr,
 )

@@ -24,7 +24,7 @@ _MOST_PANELS = 50_000
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(10)
 # Lobatto's rule is as good, and has nodes at both ends, so no jump can hide there.
 _LEGENDRE = np.polynomial.Legendre.basis(10)
-_CHECK_NODES = np.r_[-1, _LEGENDRE.deriv().roots(), 1]
+_CHECK_NODES = np.r_[-1, _LEGENDRE.deriv().roots().real, 1]  # complex in NumPy 2.5
 _CHECK_WEIGHTS = 2 / (110 * _LEGENDRE(_CHECK_NODES) ** 2)
 
 
