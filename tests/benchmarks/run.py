@@ -158,7 +158,7 @@ def main():
     for task, limit, function in timed:
         row(task, f"{1000 * fastest(function):.0f} ms", f"under {limit:,} ms")
     row(
-        "the paper's iteration over our steady state, load 0.99, both to 1e-8",
+        "batch server at load 0.99, to 1e-8: the paper's iteration's time over ours",
         f"{against_the_iteration():,.0f} ×",
         "over 100 ×",
     )
