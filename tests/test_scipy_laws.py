@@ -63,6 +63,29 @@ def test_every_analysis_sees_the_right_moments(law, mean, square):
     assert nearly_poisson.waiting_time == pytest.approx(wait, rel=1e-3)
 
 
+@pytest.mark.parametrize("sign", [1, -1])
+def test_a_bounded_tail_is_not_searched_by_integrating_the_density(sign):
+    asked = []
+
+    class Ramp:
+        __make_distribution_version__ = "1.16.0"
+        parameters, support = {"k": (1, 9)}, (0, 1)
+
+        def pdf(self, x, k):
+            asked.append(x)
+            return k * x ** (k - 1)
+
+        def cdf(self, x, k):
+            return x**k
+
+        def icdf(self, p, k):
+            return p ** (1 / k)
+
+    law = duration(sign * stats.make_distribution(Ramp())(k=2) + 1)
+    assert law.mean == pytest.approx(1 + sign * 2 / 3, rel=1e-9)
+    assert not asked
+
+
 sizes, shares = st.floats(0.3, 4), st.floats(0.05, 0.95)
 shifts = st.just(0) | st.floats(1e-3, 3)
 counts = st.lists(st.integers(0, 9), min_size=2, max_size=12).filter(any)

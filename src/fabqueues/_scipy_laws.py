@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import cached_property
 from typing import Any, Protocol, runtime_checkable
 
 import numpy as np
@@ -151,7 +152,10 @@ class Law:
     def _ppf(self, chance: Any) -> Any:
         """Held in order in the far tail, where SciPy may give a wild guess."""
         law, both = self._law, np.append(chance, _FAR)
-        times = law.ppf(both) if self._classic else _invert(law.icdf, law.iccdf, both)
+        if self._classic:
+            times = law.ppf(both)
+        else:
+            times = self._invert(law.icdf, law.iccdf, both)
         time = times[:-1].reshape(np.shape(chance))
         return np.where(chance < _FAR, np.minimum(time, times[-1]), time)
 
@@ -161,11 +165,29 @@ class Law:
         if self._classic:
             time = law.isf(chance)
         else:
-            time = _invert(law.iccdf, law.icdf, chance)
+            time = self._invert(law.iccdf, law.icdf, chance)
         if law.support()[1] == np.inf and far.any():
             likely = law.pdf(time[far]) * time[far] > 1e-3 * chance[far]
             time[far] = np.where(likely, time[far], np.inf)
         return time
+
+    def _invert(self, inverse: Any, from_other_end: Any, chance: Floats) -> Any:
+        """Without a formula, SciPy 1.18 may search a far tail for a minute.
+
+        The digits that it finds so matter only if the times can be very long.
+        """
+        far = chance < 1e-7
+        if far.any() and self._compact and not _has_formula(inverse):
+            near = inverse(np.where(far, 0.5, chance))
+            return np.where(far, from_other_end(1 - chance), near)
+        try:
+            return inverse(chance)
+        except TypeError:  # SciPy 1.17 fails in that search
+            return from_other_end(1 - chance)
+
+    @cached_property
+    def _compact(self) -> bool:
+        return self._law.support()[1] < 1e3 * self._law.median()
 
     @property
     def _functions(self) -> Functions:
@@ -220,11 +242,12 @@ class Law:
         return times, weights
 
 
-def _invert(inverse: Any, from_other_end: Any, chance: Any) -> Any:
+def _has_formula(inverse: Any) -> bool:
     try:
-        return inverse(chance)
-    except TypeError:  # SciPy 1.17, in a tail for which it has no formula
-        return from_other_end(1 - chance)
+        inverse(0.5, method="formula")
+    except NotImplementedError:
+        return False
+    return True
 
 
 @contextmanager
