@@ -10,6 +10,7 @@ A PM can be split: twice as often, with half the work each time but the whole se
 """
 
 import math
+import warnings
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass, replace
 from typing import TYPE_CHECKING, Any
@@ -205,15 +206,17 @@ class MaintenancePlan:
         if method == "renewal" and (self.arrival_scv, self.interval_scv) != (1, 1):
             # Its integrals are good to five digits, so small steps would see noise.
             options = {"ftol": 1e-7, "maxiter": 200, "finite_diff_rel_step": 3e-3}
-        found = scipy.optimize.minimize(
-            log_cycle_time,
-            np.ones(start.size),
-            method="SLSQP",
-            jac="3-point",
-            bounds=(bounds / start).T,
-            constraints=scipy.optimize.LinearConstraint(rows * start, ub=limits),
-            options=options,
-        )
+        with warnings.catch_warnings():  # SciPy 1.15 reports each step that it clips
+            warnings.filterwarnings("ignore", "Values in x were outside bounds")
+            found = scipy.optimize.minimize(
+                log_cycle_time,
+                np.ones(start.size),
+                method="SLSQP",
+                jac="3-point",
+                bounds=(bounds / start).T,
+                constraints=scipy.optimize.LinearConstraint(rows * start, ub=limits),
+                options=options,
+            )
         # Status 8 is a line search that rounding has brought to a halt.
         if not found.success and found.status != 8:
             raise ValueError(f"the search for the best plan failed: {found.message}")
